@@ -1,0 +1,1 @@
+"""A method-of-moments solver for wire antennas and radar cross sections."""

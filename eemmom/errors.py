@@ -1,0 +1,51 @@
+"""What eemmom raises and warns of, and the place in a deck that each is about."""
+
+import warnings
+from typing import NamedTuple
+
+
+class Origin(NamedTuple):
+    """The line of a deck that an item came from. Line 0 stands for the whole file."""
+
+    file: str
+    line: int = 0
+    text: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}" if self.line else self.file
+
+
+class _Located(Exception):
+    def __init__(self, cause: str, origin: Origin | None = None) -> None:
+        super().__init__(cause, origin)
+        self.cause = cause
+        self.origin = origin
+
+    def __str__(self) -> str:
+        return f"{self.origin}: {self.cause}" if self.origin else self.cause
+
+
+class InputError(_Located, ValueError):
+    """A deck, model or argument that cannot be solved as it stands. Exit status 2."""
+
+
+class MachineError(_Located, RuntimeError):
+    """The machine could not do it: memory, disk or cluster. Exit status 3."""
+
+
+class ModelWarning(_Located, UserWarning):
+    """The model is solved, but may not be what its author meant."""
+
+
+class Note(_Located, UserWarning):
+    """How something was read or done, where a user might expect otherwise."""
+
+
+def warn(cause: str, origin: Origin | None = None) -> None:
+    """Issue a `ModelWarning`."""
+    warnings.warn(ModelWarning(cause, origin), stacklevel=2)
+
+
+def note(cause: str, origin: Origin | None = None) -> None:
+    """Issue a `Note`."""
+    warnings.warn(Note(cause, origin), stacklevel=2)

@@ -1,0 +1,16 @@
+"""The largest input that eemmom accepts. docs/limits.md explains each."""
+
+from eemmom.errors import InputError, Origin
+
+DECK_BYTES = 50_000_000
+EXPRESSION_DEPTH = 100
+SEGMENTS = 200_000
+FREQUENCIES = 100_000
+OUTPUT_ROWS = 100_000_000
+SWEEP_CASES = 1_000_000
+
+
+def require(count: float, limit: int, what: str, origin: Origin | None = None) -> None:
+    """Refuse `count` of `what` (a plural noun) if that is more than `limit`."""
+    if count > limit:
+        raise InputError(f"too many {what}: {count:,.0f}, and the limit is {limit:,}", origin)
