@@ -1,0 +1,117 @@
+"""A private store for what is slow to make and is run as code: compiled kernels and parsers."""
+
+import os
+import sys
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+
+def cached(name: str, key: str, make: Callable[[], bytes]) -> bytes:
+    """What `make` returned for this name and key, in this process or an earlier one.
+
+    `key` must name everything that the result depends on. A damaged entry is made again, and
+    without a usable folder the result is made every time.
+    """
+    label = key.encode()
+    entry = f"{name}-{zlib.crc32(label):08x}"
+    for folder in _folders():
+        if (content := _read(os.path.join(folder, entry), label)) is not None:
+            return content
+        if _prepare(folder):
+            return _make_once(os.path.join(folder, entry), label, make)
+    return make()
+
+
+def fingerprint(folder: str, suffix: str) -> str:
+    """A key that changes with the content of the folder's files that end in `suffix`."""
+    sums = []
+    for name in sorted(os.listdir(folder)):
+        if name.endswith(suffix):
+            with open(os.path.join(folder, name), "rb") as file:
+                sums.append(f"{zlib.crc32(file.read()):08x}")
+    return "".join(sums)
+
+
+def _folders() -> Iterator[str]:
+    """The places to try, best first."""
+    if chosen := os.environ.get("EEMMOM_CACHE"):
+        yield chosen
+    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    if not base and os.path.isdir(home := os.path.expanduser("~")):
+        base = os.path.join(home, ".cache")
+    if base and os.path.isabs(base):
+        yield os.path.join(base, "eemmom")
+
+    import tempfile
+
+    with suppress(OSError):
+        user = "" if sys.platform == "win32" else f"-{os.getuid()}"
+        yield os.path.join(tempfile.gettempdir(), f"eemmom{user}")
+
+
+def _is_private(status: os.stat_result) -> bool:
+    if sys.platform == "win32":  # where the user's profile is private already
+        return True
+    return status.st_uid == os.getuid() and not status.st_mode & 0o022
+
+
+def _seal(label: bytes, content: bytes) -> bytes:
+    return b"%08x" % zlib.crc32(content) + label + b"\0"
+
+
+def _read(path: str, label: bytes) -> bytes | None:
+    try:
+        with open(path, "rb") as file:
+            places = os.stat(os.path.dirname(path)), os.fstat(file.fileno())
+            if not all(map(_is_private, places)):
+                return None
+            seal, content = file.read(len(_seal(label, b""))), file.read()
+    except OSError:
+        return None
+    return content if seal == _seal(label, content) else None
+
+
+def _prepare(folder: str) -> bool:
+    """Make the folder if need be, and tell whether it is safe and possible to write there."""
+    try:
+        os.makedirs(folder, mode=0o700, exist_ok=True)
+        return _is_private(os.stat(folder)) and os.access(folder, os.W_OK | os.X_OK)
+    except OSError:
+        return False
+
+
+def _make_once(path: str, label: bytes, make: Callable[[], bytes]) -> bytes:
+    import tempfile
+
+    with _lock(f"{path}.lock"):
+        if (content := _read(path, label)) is not None:  # another process made it meanwhile
+            return content
+        content = make()
+        with suppress(OSError):
+            descriptor, draft = tempfile.mkstemp(dir=os.path.dirname(path))
+            try:
+                with open(descriptor, "wb") as file:
+                    file.write(_seal(label, content) + content)
+                os.replace(draft, path)
+            except BaseException:
+                os.unlink(draft)
+                raise
+        return content
+
+
+@contextmanager
+def _lock(path: str) -> Iterator[None]:
+    """Let simultaneous first runs wait for one of them. Without locks they all do the work."""
+    descriptor = None
+    try:
+        if sys.platform != "win32":
+            import fcntl
+
+            with suppress(OSError):
+                descriptor = os.open(path, os.O_CREAT | os.O_WRONLY, 0o600)
+                fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+    finally:
+        if descriptor is not None:
+            os.close(descriptor)
