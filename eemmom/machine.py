@@ -1,0 +1,116 @@
+"""The cores and the memory that this process may use, a container's limits included."""
+
+import math
+import os
+import sys
+from collections.abc import Iterator
+
+from eemmom.errors import MachineError, Origin
+
+_PROC = "/proc"
+_CGROUPS = "/sys/fs/cgroup"
+_UNKNOWN = sys.maxsize
+
+
+def cores() -> int:
+    """How many cores this process can keep busy."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    count = len(affinity(0)) if affinity else os.cpu_count() or 1
+    return max(1, min([count, *_core_quotas()]))
+
+
+def available_memory() -> int:
+    """The bytes that this process can still take without swapping or being killed."""
+    return max(0, min(_system_memory(), _address_space(), *_container_memory()))
+
+
+def require_memory(needed: int, what: str, origin: Origin | None = None) -> None:
+    """Refuse `what` (a plural noun) if its `needed` bytes are not there."""
+    if needed > (available := available_memory()):
+        amounts = f"{_amount(needed)} of memory, and {_amount(available)} is available"
+        raise MachineError(f"{what} need {amounts}", origin)
+
+
+def _amount(size: int) -> str:
+    return f"{size / 1e9:,.1f} GB" if size >= 1e9 else f"{size / 1e6:.0f} MB"
+
+
+def _core_quotas() -> Iterator[int]:
+    for folder in _control_groups("cpu"):
+        words = _words(f"{folder}/cpu.max")
+        words = words or _words(f"{folder}/cpu.cfs_quota_us") + _words(
+            f"{folder}/cpu.cfs_period_us"
+        )
+        if len(words) == 2 and words[0].isdigit():  # no limit is written "max" or "-1"
+            yield math.ceil(int(words[0]) / int(words[1]))
+
+
+def _container_memory() -> Iterator[int]:
+    """What each limit leaves. Idle file cache counts as free, since the kernel gives it up."""
+    versions = (
+        ("memory.max", "memory.current", "inactive_file"),
+        ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+    )
+    for folder in _control_groups("memory"):
+        for limit_file, usage_file, idle_name in versions:
+            limit = _number(f"{folder}/{limit_file}")
+            if limit is not None and limit < 1 << 60:
+                used = _number(f"{folder}/{usage_file}") or 0
+                yield limit - used + (_number(f"{folder}/memory.stat", idle_name) or 0)
+
+
+def _control_groups(controller: str) -> Iterator[str]:
+    """The folders of this process's cgroup and of all above it, in versions 1 and 2."""
+    for line in _text(f"{_PROC}/self/cgroup").splitlines():
+        _, controllers, path = line.split(":", 2)
+        if not controllers or controller in controllers.split(","):
+            names = [name for name in path.split("/") if name]
+            root = f"{_CGROUPS}/{controller}" if controllers else _CGROUPS
+            for depth in range(len(names) + 1):
+                yield "/".join([root, *names[:depth]])
+
+
+def _system_memory() -> int:
+    if (kilobytes := _number(f"{_PROC}/meminfo", "MemAvailable:")) is not None:
+        return 1024 * kilobytes
+    if sys.platform == "win32":
+        import ctypes
+
+        status = (ctypes.c_uint64 * 8)(64)  # MEMORYSTATUSEX, which starts with its own size
+        return status[2] if ctypes.windll.kernel32.GlobalMemoryStatusEx(status) else _UNKNOWN
+    try:
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (OSError, ValueError):
+        return _UNKNOWN
+
+
+def _address_space() -> int:
+    """What `ulimit -v` leaves."""
+    if sys.platform == "win32":
+        return _UNKNOWN
+    import resource
+
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    if limit == resource.RLIM_INFINITY:
+        return _UNKNOWN
+    return limit - 1024 * (_number(f"{_PROC}/self/status", "VmSize:") or 0)
+
+
+def _number(path: str, label: str | None = None) -> int | None:
+    """The file's first word, or the word after `label`, if that is a number."""
+    words = _words(path)
+    if label is not None:
+        words = words[words.index(label) + 1 :] if label in words else []
+    return int(words[0]) if words and words[0].isdigit() else None
+
+
+def _words(path: str) -> list[str]:
+    return _text(path).split()
+
+
+def _text(path: str) -> str:
+    try:
+        with open(path, "rb", buffering=0) as file:
+            return os.fsdecode(file.readall())
+    except OSError:
+        return ""
