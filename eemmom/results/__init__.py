@@ -6,7 +6,7 @@ segments are numbered from 1 as in the report.
 
 from eemmom.results.circuit import Feeds, Isolation, LoadLoss, Terminals
 from eemmom.results.fields import FieldMap, Pattern, SurfaceField
-from eemmom.results.solution import Power, Scattering, Segments, Solution
+from eemmom.results.solution import Peak, Power, Scattering, Segments, Solution
 
 __all__ = [
     "Feeds",
@@ -14,6 +14,7 @@ __all__ = [
     "Isolation",
     "LoadLoss",
     "Pattern",
+    "Peak",
     "Power",
     "Scattering",
     "Segments",

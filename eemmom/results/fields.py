@@ -1,9 +1,19 @@
 """Fields in space."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
 
 from eemmom.arrays import Bools, Complexes, Floats
-from eemmom.model import FarField, GroundWave, NearField
+from eemmom.model import FarField, GroundWave, NearField, Point
+from eemmom.results.ratios import decibels
+
+Component = Literal["total", "vertical", "horizontal", "major", "minor", "right", "left"]
+
+_LINEAR = 1e-5  # the axial ratio up to which a wave has no sense of rotation, as in NEC-2
+_ROOT_HALF = 0.5**0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +31,99 @@ class Pattern:
     visible: Bools  # False below a ground
     scale: float  # times |r·E|² gives gain as a ratio, or σ/λ² under a plane wave
     noise: float  # a field below this many volts is round-off
+
+    @property
+    def e_right(self) -> Complexes:
+        """The right-hand circular component, (Eθ + jEφ)/√2."""
+        return (self.e_theta + 1j * self.e_phi) * _ROOT_HALF
+
+    @property
+    def e_left(self) -> Complexes:
+        """The left-hand circular component, (Eθ - jEφ)/√2."""
+        return (self.e_theta - 1j * self.e_phi) * _ROOT_HALF
+
+    def magnitude(self, component: Component = "total") -> Floats:
+        """|r·E| of one polarisation in volts, with round-off as 0. Vertical is θ̂."""
+        if component not in self._magnitudes:
+            volts = self._measure(component)
+            self._magnitudes[component] = volts * (volts > self.noise)
+        return self._magnitudes[component]
+
+    def component_gain_db(self, component: Component) -> Floats:
+        """The part of `gain_db` that is in one polarisation."""
+        return decibels(self.scale * self.magnitude(component) ** 2)
+
+    @property
+    def gain(self) -> Floats:
+        """The gain over an isotropic antenna as a ratio, or σ/λ² under a plane wave."""
+        return self.scale * self.magnitude() ** 2
+
+    @property
+    def gain_db(self) -> Floats:
+        """`gain` in dB, and -999.99 at a null or below a ground."""
+        return self.component_gain_db("total")
+
+    @property
+    def axial_ratio(self) -> Floats:
+        """The polarisation ellipse's minor axis over its major: 0 if linear, 1 if circular."""
+        major = self.magnitude("major")
+        return np.asarray(self.magnitude("minor") / (major + (major == 0)))
+
+    @property
+    def tilt(self) -> Floats:
+        """The angle from θ̂ towards φ̂ of the major axis, in (-90, 90]. A circle's is 0."""
+        along, across = self.magnitude("vertical"), self.magnitude("horizontal")
+        shared = (self.e_theta * self.e_phi.conj()).real
+        shared = shared * (np.abs(shared) > self.noise * np.maximum(along, across)) + 0.0
+        elongated = (self.magnitude("right") > 0) & (self.magnitude("left") > 0)
+        return np.arctan2(2 * shared, along**2 - across**2) * (90 / np.pi) * elongated
+
+    @property
+    def sense(self) -> Floats:
+        """1 where the wave is right-handed, -1 where it is left-handed and 0 where it is linear."""
+        excess = self.magnitude("right") - self.magnitude("left")
+        return np.asarray(np.sign(excess) * (self.axial_ratio > _LINEAR) + 0.0)
+
+    def average(self, values: Floats) -> tuple[float, float] | None:
+        """The mean of one value per direction over the visible grid, and its steradians.
+
+        There is none if the grid covers no solid angle.
+        """
+        shape = self.request.phi.size, self.request.theta.size
+        values, seen = values.reshape(shape), self.visible.reshape(shape)
+        theta = np.radians(self.theta[: shape[1]])
+        edges, middles = _band(theta), _band((theta[1:] + theta[:-1]) / 2)
+        before, after = np.abs(middles - edges[:-1]), np.abs(edges[1:] - middles)
+        cells = seen[1:, 1:] & seen[1:, :-1] & seen[:-1, 1:] & seen[:-1, :-1]
+        width = cells * np.radians(abs(self.request.phi.step))
+        solid_angle = float(np.sum(width * (before + after)))
+        strips = (values[1:] + values[:-1]) / 2
+        integral = float(np.sum(width * (before * strips[:, :-1] + after * strips[:, 1:])))
+        return (integral / solid_angle, solid_angle) if solid_angle else None
+
+    @cached_property
+    def _magnitudes(self) -> dict[Component, Floats]:
+        return {}
+
+    def _measure(self, component: Component) -> Floats:
+        match component:
+            case "vertical" | "horizontal":
+                return np.abs(self.e_theta if component == "vertical" else self.e_phi)
+            case "right" | "left":
+                return np.abs(self.e_right if component == "right" else self.e_left)
+            case "major":
+                return (self.magnitude("right") + self.magnitude("left")) * _ROOT_HALF
+            case "minor":
+                return np.abs(self.magnitude("right") - self.magnitude("left")) * _ROOT_HALF
+            case "total":
+                return np.sqrt(self.magnitude("vertical") ** 2 + self.magnitude("horizontal") ** 2)
+        raise ValueError(f"no polarisation is called {component!r}")
+
+
+def _band(theta: Floats) -> Floats:
+    """The integral of |sin θ| from 0 to θ, for any θ in radians."""
+    turns, rest = np.divmod(theta, np.pi)
+    return np.asarray(2 * turns + 1 - np.cos(rest))
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,3 +145,21 @@ class FieldMap:
     request: NearField
     points: Floats  # (P, 3) Cartesian
     field: Complexes  # (P, 3) Cartesian
+
+    @property
+    def amplitude(self) -> Floats:
+        """√(|Ex|² + |Ey|² + |Ez|²) at each point."""
+        return np.asarray(np.linalg.norm(self.field, axis=1))
+
+    @property
+    def rms(self) -> Floats:
+        """The root of the time average of |E(t)|², which is the amplitude over √2."""
+        return self.amplitude * _ROOT_HALF
+
+    def component(self, direction: Point) -> Complexes:
+        """The phasor along `direction`, which need not be a unit vector."""
+        return np.asarray(self.field @ (np.array(direction) / np.linalg.norm(direction)))
+
+    def component_rms(self, direction: Point) -> Floats:
+        """The root of the time average of the squared field along `direction`."""
+        return np.abs(self.component(direction)) * _ROOT_HALF

@@ -1,0 +1,24 @@
+"""Quotients and decibels that stay finite, so that no result is ever NaN or infinite."""
+
+from typing import Any
+
+import numpy as np
+
+from eemmom.arrays import Array, Floats
+
+NULL_DB = -999.99  # stands for the decibels of nothing
+HUGE = 9.9999e99  # stands for something divided by nothing
+
+
+def ratio(top: Array | float, bottom: Array | float) -> Any:
+    """`top / bottom`. Where `bottom` is 0 it is `HUGE`, or 0 if `top` is 0 too."""
+    if np.count_nonzero(bottom) == np.size(bottom):
+        return top / bottom
+    missing = np.equal(bottom, 0)
+    return np.where(missing, HUGE * np.not_equal(top, 0), top / (bottom + missing))[()]
+
+
+def decibels(power: Array | float) -> Floats:
+    """A power ratio in dB, and `NULL_DB` where there is no power."""
+    level: Floats = np.maximum(10 * np.log10(np.maximum(power, 1e-100)), NULL_DB)
+    return level
