@@ -25,6 +25,8 @@ class Mesh:
     signs: Floats  # (S,) -1 where a duplicate runs against its pieces, else 1
     tags: Ints  # (S,)
     shapes: Ints  # (S,) the index in `Structure.shapes` of the shape that made the segment
+    # (S,) Where wires have lost segments, the numbers within their tags that they had before.
+    numbers: Ints | None = None
 
     def select(self, span: Span, origin: Origin | None = None) -> Ints:
         """The indices, from 0, of the segments in `span`."""
@@ -32,6 +34,8 @@ class Mesh:
         members = np.flatnonzero(self.tags == tag) if tag else np.arange(len(self.tags))
         if not len(members):
             raise InputError(f"no wire has tag {tag}", origin)
+        if tag and self.numbers is not None and first == last:
+            return self._select_as_written(members, self.numbers, span, origin)
         last = len(members) if last is None else last
         for number in (first, last):
             if not 1 <= number <= len(members):
@@ -44,3 +48,45 @@ class Mesh:
     def locate(self, port: Port, origin: Origin | None = None) -> int:
         """The index, from 0, of the segment that `port` names."""
         return int(self.select(Span(port.tag, port.segment, port.segment), origin)[0])
+
+    @staticmethod
+    def _select_as_written(members: Ints, numbers: Ints, span: Span, origin: Origin | None) -> Ints:
+        found: Ints = members[numbers[members] == span.first]
+        if not len(found):
+            cause = (
+                "it would repeat an earlier segment, lie in the ground or be past the wire's end"
+            )
+            raise InputError(f"tag {span.tag} has no segment {span.first}: {cause}", origin)
+        return found
+
+
+def endpoints(mesh: Mesh) -> tuple[Floats, Floats]:
+    """Where each numbered segment starts, and where it ends."""
+    nodes = end_nodes(mesh)
+    return mesh.nodes[nodes[:, 0]], mesh.nodes[nodes[:, 1]]
+
+
+def end_nodes(mesh: Mesh) -> Ints:
+    """(S, 2) the nodes at which each numbered segment starts and ends."""
+    backward = (mesh.signs < 0).astype(np.int64)
+    start, end = mesh.ends[mesh.pieces[:, 0], backward], mesh.ends[mesh.pieces[:, -1], 1 - backward]
+    return np.stack([start, end], axis=1)
+
+
+def neighbours(mesh: Mesh) -> Ints:
+    """(S, 2) NEC-2's I- and I+, as `results.Segments` describes them.
+
+    The segments at a node form a ring in the order of their numbers, and each names the next.
+    """
+    nodes = end_nodes(mesh).ravel()
+    order = np.argsort(nodes, kind="stable")
+    ordered = nodes[order]
+    last = np.append(ordered[1:] != ordered[:-1], True)
+    following = np.empty_like(order)
+    following[order] = order[
+        np.where(last, np.searchsorted(ordered, ordered), np.arange(1, len(order) + 1))
+    ]
+    own = np.arange(len(nodes))
+    numbers = (following // 2 + 1) * np.where(following % 2 == own % 2, -1, 1)
+    numbers[following == own] = 0
+    return np.where(mesh.grounded[nodes], own // 2 + 1, numbers).reshape(-1, 2)

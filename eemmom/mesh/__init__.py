@@ -1,0 +1,8 @@
+"""Wires and plates to segments and nodes, and checks of their geometry: docs/modelling.md."""
+
+from eemmom.mesh.assembly import build
+from eemmom.mesh.runs import check_runs
+from eemmom.mesh.segments import Mesh, endpoints, neighbours
+from eemmom.mesh.shapes import count
+
+__all__ = ["Mesh", "build", "check_runs", "count", "endpoints", "neighbours"]

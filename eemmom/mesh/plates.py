@@ -1,0 +1,125 @@
+"""Plates as wire grids, all of a structure's plates at once."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from eemmom.arrays import Bools, Floats, Ints
+from eemmom.mesh.joining import TOLERANCE, coincide
+from eemmom.mesh.vectors import between, dot, first_alike, least, norm, spread
+from eemmom.model import Placement, Plate
+
+_SYSTEMS = {"cartesian": 0, "cylindrical": 1, "spherical": 2}
+# The corners, from 0, at which each edge starts and ends. Along the first two, i counts the grid's
+# points, and along the last two, j.
+_FROM, _TO = np.array([0, 3, 0, 1]), np.array([1, 2, 3, 2])
+
+
+class Grids:
+    """The grid points of some plates. Point (i, j) is i cells towards corner 2, j towards 4."""
+
+    def __init__(self, plates: Sequence[Plate]) -> None:
+        placements = [plate.placement or Placement() for plate in plates]
+        self.corners = np.array([plate.corners for plate in plates], float).reshape(
+            len(plates), 4, 3
+        )
+        self.divisions = np.array([plate.divisions for plate in plates], np.int64)
+        self.system = np.array([_SYSTEMS[plate.coordinates] for plate in plates])
+        self.matrix = np.array([placement.matrix for placement in placements], float)
+        self.shift = np.array([placement.shift for placement in placements], float)
+        self.own = self.divisions[:, [0, 0, 1, 1]]  # (P, 4) the divisions of each edge
+        self.finest = self._finest_divisions()  # (P, 4) those of any plate that shares it
+
+    def segments(self) -> tuple[Ints, Floats]:
+        """Each wire's plate, and its (2, 3) ends: the rows from 1 to 2, then those from 1 to 4."""
+        along, rows = self.divisions.ravel(), self.divisions[:, ::-1].ravel()
+        family, place = spread(along * (rows + 1))
+        row, step = np.divmod(place, along[family])
+        plate, crosswise = np.divmod(family, 2)
+        yielded = (self.finest > self.own).reshape(-1, 2)[family]
+        kept = ~((row == 0) & yielded[:, 0] | (row == rows[family]) & yielded[:, 1])
+        i, j = np.where(crosswise, row, step), np.where(crosswise, step, row)
+        ends = self._look_up(plate, [(i, j), (i + 1 - crosswise, j + crosswise)])
+        return plate[kept], ends[kept]
+
+    def cells(self) -> tuple[Ints, Floats]:
+        """Each cell's plate, and its (4, 3) corners in order around it."""
+        plate, place = spread(self.divisions.prod(axis=1))
+        j, i = np.divmod(place, self.divisions[plate, 0])
+        return plate, self._look_up(plate, [(i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1)])
+
+    def _look_up(self, plate: Ints, places: list[tuple[Ints, Ints]]) -> Floats:
+        sizes = (self.divisions + 1).prod(axis=1)
+        first, width = (np.cumsum(sizes) - sizes)[plate], self.divisions[plate, 0] + 1
+        indices = np.stack([first + j * width + i for i, j in places], axis=1)
+        return self._points(*spread(sizes)).take(indices, axis=0)
+
+    def _points(self, plate: Ints, place: Ints) -> Floats:
+        """Where the lines between opposite edge points cross."""
+        j, i = np.divmod(place, self.divisions[plate, 0] + 1)
+        steps, own, finest = np.stack([i, i, j, j], axis=1), self.own[plate], self.finest[plate]
+        fractions = (2 * steps * finest + own) // (2 * own) / finest
+        corners = self.corners[plate]
+        rim = between(corners[:, _FROM], corners[:, _TO], fractions)
+        points = between(rim[:, 0], rim[:, 1], j / own[:, 2])
+        moved = (finest > own).any(axis=1)
+        if moved.any():
+            points[moved] = _crossing(rim[moved], points[moved])
+            for edge, on_edge in enumerate([j == 0, j == own[:, 2], i == 0, i == own[:, 0]]):
+                points[on_edge] = rim[on_edge, edge]
+        return self._place(plate, _cartesian(points, self.system[plate]))
+
+    def _place(self, plate: Ints, points: Floats) -> Floats:
+        placed: Floats = dot(self.matrix[plate], points[:, None]) + self.shift[plate]
+        return placed
+
+    def _finest_divisions(self) -> Ints:
+        """Cartesian plates that share a whole edge all take their points from the finest one."""
+        finest = self.own.copy()
+        flat = np.flatnonzero(self.system == 0)
+        if len(flat) > 1:
+            corners = self._place(np.repeat(flat, 4), self.corners[flat].reshape(-1, 3))
+            first = 4 * np.arange(len(flat))[:, None]
+            start, end = (first + _FROM).ravel(), (first + _TO).ravel()
+            own = self.own[flat].ravel()
+            side = norm(corners[start] - corners[end]) / own
+            shortest = least(np.where(side > 0, side, np.inf), start // 4, len(flat))
+            node = coincide(corners, np.repeat(TOLERANCE * np.nan_to_num(shortest, posinf=0), 4))
+            low, high = np.minimum(node[start], node[end]), np.maximum(node[start], node[end])
+            edge = first_alike(low * len(node) + high)
+            most = own.copy()
+            np.maximum.at(most, edge, own)
+            finest[flat] = np.where(low == high, own, most[edge]).reshape(-1, 4)
+        return finest
+
+
+def _crossing(rim: Floats, fallback: Floats) -> Floats:
+    """Where the line from rim point 0 to 1 meets that from 2 to 3; on a warped plate, passes it."""
+    a, b, offset = rim[:, 1] - rim[:, 0], rim[:, 3] - rim[:, 2], rim[:, 2] - rim[:, 0]
+    normal = np.cross(a, b)
+    area = dot(normal, normal)
+    meet: Bools = area > 1e-12 * dot(a, a) * dot(b, b)
+    area[~meet] = 1
+    on_a = between(rim[:, 0], rim[:, 1], dot(np.cross(offset, b), normal) / area)
+    on_b = between(rim[:, 2], rim[:, 3], dot(np.cross(offset, a), normal) / area)
+    return np.where(meet[:, None], (on_a + on_b) / 2, fallback)
+
+
+def _cartesian(points: Floats, system: Ints) -> Floats:
+    """Turn the points that are (ρ, φ, z) or (r, θ, φ) into (x, y, z), in place."""
+    if (chosen := system == 2).any():
+        r, theta, phi = points[chosen].T
+        cos, sin = _cos_sin(theta)
+        points[chosen] = np.stack([r * sin, phi, r * cos], axis=1)
+    if (chosen := system > 0).any():
+        rho, phi, z = points[chosen].T
+        cos, sin = _cos_sin(phi)
+        points[chosen] = np.stack([rho * cos, rho * sin, z], axis=1)
+    return points
+
+
+def _cos_sin(degrees: Floats) -> Floats:
+    """Exactly 0 at right angles, so that poles close and equators lie in their plane."""
+    values = np.stack([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))])
+    values[abs(values) < 1e-14] = 0
+    return values

@@ -1,0 +1,49 @@
+"""Small operations on arrays that the rest of the mesher shares."""
+
+import numpy as np
+
+from eemmom.arrays import Floats, Ints
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    """The scalar products of two lists of vectors."""
+    products: Floats = np.einsum("...i,...i->...", a, b)
+    return products
+
+
+def norm(a: Floats) -> Floats:
+    """The lengths of a list of vectors."""
+    return np.sqrt(dot(a, a))
+
+
+def between(start: Floats, end: Floats, fraction: Floats) -> Floats:
+    """Points part of the way from `start` to `end`: exact at both, and where the two agree."""
+    fraction = fraction[..., None]
+    return np.where(start == end, start, (1 - fraction) * start + fraction * end)
+
+
+def spread(counts: Ints) -> tuple[Ints, Ints]:
+    """For groups of these sizes laid end to end, each item's group and its place in that group."""
+    group = np.repeat(np.arange(len(counts)), counts)
+    return group, np.arange(len(group)) - (np.cumsum(counts) - counts)[group]
+
+
+def least(values: Floats, group: Ints, groups: int) -> Floats:
+    """The least value in each group."""
+    found = np.full(groups, np.inf)
+    np.minimum.at(found, group, values)
+    return found
+
+
+def greatest(values: Floats, group: Ints, groups: int) -> Floats:
+    """The greatest value in each group."""
+    return -least(-values, group, groups)
+
+
+def first_alike(keys: Ints) -> Ints:
+    """For each key, the index at which it first occurs."""
+    order = np.argsort(keys, kind="stable")
+    ordered = keys[order]
+    first = np.empty_like(order)
+    first[order] = order[np.searchsorted(ordered, ordered)]
+    return first

@@ -1,0 +1,43 @@
+"""How warnings name shapes and places, and sum up their repeats."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from eemmom.arrays import Floats, Ints
+from eemmom.errors import warn
+from eemmom.mesh.vectors import first_alike
+from eemmom.model import Plate, Shape
+
+_LISTED = 5
+
+
+def name(shapes: Sequence[Shape], index: int) -> str:
+    """Such as "the wire of line 4 (tag 2)"."""
+    shape = shapes[index]
+    kind = "plate" if isinstance(shape, Plate) else "wire"
+    where = f"of line {shape.origin.line}" if shape.origin else f"shapes[{index}]"
+    return f"the {kind} {where}" + (f" (tag {shape.tag})" if shape.tag else "")
+
+
+def place(point: Floats) -> str:
+    """A point, without its round-off."""
+    noise = 1e-12 * abs(point).max()
+    return "({:.6g}, {:.6g}, {:.6g})".format(*(x if abs(x) > noise else 0 for x in point))
+
+
+def warn_once(cause: str, shapes: Sequence[Shape], culprits: Ints) -> None:
+    """One warning for a kind of fault. `cause` tells of the first culprit; the rest are counted."""
+    first, *rest = culprits.tolist()
+    if rest:
+        lines = sorted({origin.line for index in set(rest) if (origin := shapes[index].origin)})
+        cause += f"; {len(rest):,} more like it"
+        if lines:
+            listed = ", ".join(map(str, lines[:_LISTED])) + (", ..." if lines[_LISTED:] else "")
+            cause += f" ({'lines' if lines[1:] else 'line'} {listed})"
+    warn(cause, shapes[first].origin)
+
+
+def distinct(indices: Ints) -> Ints:
+    """These indices in their order, each once."""
+    return indices[np.flatnonzero(first_alike(indices) == np.arange(len(indices)))]
