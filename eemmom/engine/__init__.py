@@ -1,0 +1,1 @@
+"""The solver: from a mesh and a model's runs to solutions."""
