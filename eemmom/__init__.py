@@ -1,1 +1,75 @@
-"""A method-of-moments solver for wire antennas and radar cross sections."""
+"""A method-of-moments solver for wire antennas and radar cross sections.
+
+    results = eemmom.solve(eemmom.read("dipole.nec"))
+    print(results.frequencies, results.impedance)
+
+docs/api.md describes these names. `eemmom.model` has everything that a model is built from.
+"""
+
+from typing import TYPE_CHECKING
+
+from eemmom.errors import InputError, MachineError, ModelWarning, Note
+from eemmom.version import __version__
+
+__all__ = [
+    "Deck",
+    "FarField",
+    "Ground",
+    "InputError",
+    "MachineError",
+    "Model",
+    "ModelWarning",
+    "Note",
+    "Port",
+    "Results",
+    "Run",
+    "Solution",
+    "Steps",
+    "Structure",
+    "VoltageSource",
+    "Wire",
+    "__version__",
+    "parse",
+    "read",
+    "render",
+    "solve",
+    "stream",
+]
+
+if TYPE_CHECKING:
+    from eemmom.api.arrays import Results
+    from eemmom.api.functions import render, solve, stream
+    from eemmom.api.reading import parse, read
+    from eemmom.model import (
+        Deck,
+        FarField,
+        Ground,
+        Model,
+        Port,
+        Run,
+        Steps,
+        Structure,
+        VoltageSource,
+        Wire,
+    )
+    from eemmom.results import Solution
+else:
+    # Names load on first use, so that the command can set NumPy up before anything imports it.
+    _HOMES = {
+        "Results": "api.arrays",
+        "Solution": "results",
+        **dict.fromkeys(["parse", "read"], "api.reading"),
+        **dict.fromkeys(["render", "solve", "stream"], "api.functions"),
+    }
+
+    def __getattr__(name):
+        from importlib import import_module
+
+        if name == "model":
+            return import_module("eemmom.model")
+        if name not in __all__:
+            raise AttributeError(f"module 'eemmom' has no attribute {name!r}")
+        return getattr(import_module(f"eemmom.{_HOMES.get(name, 'model')}"), name)
+
+    def __dir__():
+        return sorted({*globals(), *__all__})

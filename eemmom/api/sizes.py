@@ -1,0 +1,63 @@
+"""How much a model will print and how much memory it will take, found without allocating."""
+
+from math import prod
+
+from eemmom import engine, limits, mesh
+from eemmom.model import FarField, GroundWave, Model, NearField, PlaneWaves, Request, Run
+
+BYTES_PER_ROW = 400  # a row's numbers, its text and the arrays made on the way
+_BYTES_KEPT = 72  # for a segment or a point in a finished solution
+_FIXED_ROWS = 30  # a solution's headings and power budget
+
+
+def solution_count(run: Run) -> int:
+    """One for each frequency and direction of incidence."""
+    waves = run.incident
+    directions = waves.theta.size * waves.phi.size if isinstance(waves, PlaneWaves) else 1
+    return len(run.frequencies) * directions
+
+
+def output_rows(model: Model) -> int:
+    """About how many rows the report has, or an `InputError` if that is over the limit."""
+    segments, total = mesh.count(model.structure), 0
+    for run in model.runs:
+        listings = sum(span is not None for span in (run.listing.currents, run.listing.charges))
+        rows = _FIXED_ROWS + listings * segments + len(run.sources) + len(run.loads) + _points(run)
+        total += rows * solution_count(run)
+        if total > limits.OUTPUT_ROWS:
+            largest = max(run.requests, key=_request_points) if _points(run) > rows / 2 else run
+            limits.require(total, limits.OUTPUT_ROWS, "output rows", largest.origin)
+    return total
+
+
+def pieces(model: Model, refine: int) -> int:
+    """At most how many unknowns there are, or an `InputError` if that is over the limit."""
+    count = mesh.count(model.structure) * refine
+    limits.require(count, limits.SEGMENTS, "segments", model.structure.origin)
+    return count
+
+
+def memory_needed(model: Model, refine: int) -> int:
+    """The bytes for the matrix and for the largest solution."""
+    points = max(map(_points, model.runs))
+    return engine.memory_needed(pieces(model, refine)) + BYTES_PER_ROW * points
+
+
+def results_memory(model: Model) -> int:
+    """The bytes that all the solutions take together."""
+    rows = _FIXED_ROWS + mesh.count(model.structure)
+    return _BYTES_KEPT * sum((rows + _points(run)) * solution_count(run) for run in model.runs)
+
+
+def _points(run: Run) -> int:
+    return sum(map(_request_points, run.requests))
+
+
+def _request_points(request: Request) -> int:
+    match request:
+        case FarField(first, second) | GroundWave(_, first, second):
+            return first.size * second.size
+        case NearField(_, steps, layout):
+            sizes = [axis.size for axis in steps]
+            return max(sizes) if layout == "line" else prod(sizes)
+    return len(request.ports) ** 2

@@ -1,0 +1,82 @@
+"""From a deck to its solutions: everything is checked and meshed before anything is solved."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from eemmom import engine, limits, machine, mesh
+from eemmom.api import sizes
+from eemmom.api.checks import checked
+from eemmom.errors import InputError
+from eemmom.mesh import Mesh
+from eemmom.model import BasisName, Deck, Model
+from eemmom.results import Segments, Solution
+
+Solved = tuple[Model, Segments, Iterable[Solution]]  # what eemmom.report takes, for each model
+SMALL_MEMORY = 100_000_000  # bytes that are not worth asking the system about
+
+
+class Options(NamedTuple):
+    """How to solve. docs/api.md describes each."""
+
+    basis: BasisName | None = None
+    refine: int = 1
+    threads: int | None = None
+    fast_sweep: bool = True
+
+
+class Job(NamedTuple):
+    """A model that has passed every check, and its mesh."""
+
+    model: Model
+    mesh: Mesh
+    options: Options
+
+    def solutions(self) -> Iterator[Solution]:
+        """Solve, one frequency at a time."""
+        threads, fast_sweep = self.options.threads, self.options.fast_sweep
+        return engine.solve(self.model, self.mesh, threads=threads, fast_sweep=fast_sweep)
+
+    def solved(self, solutions: Iterable[Solution] | None = None) -> Solved:
+        """The job as reports take it. By default it is solved here, as the report is read."""
+        found = self.solutions() if solutions is None else solutions
+        return self.model, engine.segments(self.mesh), found
+
+
+def prepare(source: Deck | Model, options: Options) -> list[Job]:
+    """A job for each model, if they are all sound and this machine has room for them."""
+    models = accept(source, options)
+    for model in models:
+        require_room(model, options)
+    return [meshed(model, options) for model in models]
+
+
+def accept(source: Deck | Model, options: Options) -> list[Model]:
+    """The models, checked and within the limits. Nothing large is allocated."""
+    if not isinstance(source, Deck | Model):
+        kind = type(source).__name__
+        raise TypeError(f"expected a Deck or a Model, not a {kind}: eemmom.read(path) gives one")
+    for name, count in ("refine", options.refine), ("threads", options.threads):
+        if count is not None and not (hasattr(count, "__index__") and count >= 1):
+            raise InputError(f"{name} must be a whole number of at least 1, not {count!r}")
+    models, rows = [], 0
+    for given in source.models if isinstance(source, Deck) else [source]:
+        model = checked(replace(given, basis=options.basis) if options.basis else given)
+        rows += sizes.pieces(model, options.refine) + sizes.output_rows(model)
+        limits.require(rows, limits.OUTPUT_ROWS, "output rows", model.structure.origin)
+        models.append(model)
+    return models
+
+
+def require_room(model: Model, options: Options, besides: int = 0) -> None:
+    """Refuse a model that will not fit in this machine's memory, with `besides` more bytes."""
+    if (needed := sizes.memory_needed(model, options.refine) + besides) > SMALL_MEMORY:
+        what = f"{sizes.pieces(model, options.refine):,} segments and their results"
+        machine.require_memory(needed, what, model.structure.origin)
+
+
+def meshed(model: Model, options: Options) -> Job:
+    """Mesh an accepted model. This issues the warnings about its geometry."""
+    built = mesh.build(model.structure, options.refine)
+    mesh.check_runs(model, built)
+    return Job(model, built, options)

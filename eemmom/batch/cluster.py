@@ -1,0 +1,133 @@
+"""Workers on a Dask cluster. Tasks and outcomes travel whole, so no file system is shared."""
+
+import logging
+import socket
+import threading
+import time
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from itertools import islice
+from typing import Any
+
+import distributed
+from distributed.comm.addressing import get_address_host_port
+
+from eemmom import machine
+from eemmom.batch.workers import DIED, Outcome, Share, Task, Value, Work
+from eemmom.errors import InputError, MachineError, Origin
+from eemmom.version import __version__
+
+CONNECT_SECONDS = 5.0
+WORKER_SECONDS = 60.0  # how long a cluster may be without any worker
+_LARGEST_CHUNK = 32
+
+# A task captures its warnings, and Python's warning filters belong to the whole process. So a
+# worker runs one task at a time, and gives it all its threads.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+class Cluster:
+    """A connection to a scheduler, as a context manager."""
+
+    def __init__(self, address: str) -> None:
+        self._origin = Origin(address)
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # we report what goes wrong
+        self._probe(address)
+        try:
+            self._client = distributed.Client(
+                address, timeout=CONNECT_SECONDS, set_as_default=False
+            )
+        except Exception as error:
+            raise MachineError(f"no Dask scheduler answers here: {error}", self._origin) from None
+
+    def __enter__(self) -> "Cluster":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with suppress(Exception):
+            self._client.close(timeout=2)
+
+    @contextmanager
+    def map(
+        self, work: Work[Task, Value], tasks: Iterable[Task], count: int
+    ) -> Iterator[Iterator[tuple[int, Outcome[Value]]]]:
+        """See `Workers.map`. Dask itself runs again the tasks of a worker that is lost."""
+        yield self._outcomes(work, enumerate(tasks), count)
+
+    def _outcomes(
+        self, work: Work[Task, Value], waiting: Iterator[tuple[int, Task]], count: int
+    ) -> Iterator[tuple[int, Outcome[Value]]]:
+        running: dict[Any, list[tuple[int, Task]]] = {}
+        workers = self._await_workers()
+        size = max(1, min(count // (16 * workers), _LARGEST_CHUNK))
+        while True:
+            while len(running) < 4 * workers and (chunk := list(islice(waiting, size))):
+                running[self._submit(work, chunk)] = chunk
+            if not running:
+                return
+            for future in self._some_of(running):
+                chunk = running.pop(future)
+                if (outcomes := self._result(future)) is not None:
+                    yield from zip([index for index, _ in chunk], outcomes, strict=True)
+                elif len(chunk) > 1:  # find which task kills its worker
+                    running.update({self._submit(work, [entry]): [entry] for entry in chunk})
+                else:
+                    yield chunk[0][0], Outcome(None, MachineError(DIED))
+            workers = self._await_workers()
+
+    def _submit(self, work: Work[Task, Value], chunk: list[tuple[int, Task]]) -> Any:
+        # Bound into the function, the tasks are hidden from Dask, which would rebuild their tuples.
+        call = partial(_serve, work, [task for _, task in chunk], __version__)
+        with self._failures():
+            key = f"eemmom-{uuid.uuid4().hex}"
+            return self._client.submit(call, key=key, priority=-chunk[0][0])
+
+    def _some_of(self, futures: Iterable[Any]) -> list[Any]:
+        with self._failures(), suppress(TimeoutError):
+            distributed.wait(list(futures), timeout=1, return_when="FIRST_COMPLETED")
+        return [future for future in futures if future.done()]
+
+    def _result(self, future: Any) -> Any:
+        with self._failures(), suppress(distributed.KilledWorker):
+            return future.result()
+
+    def _await_workers(self) -> int:
+        deadline = time.monotonic() + WORKER_SECONDS
+        while time.monotonic() < deadline:
+            with self._failures():
+                if workers := len(self._client.nthreads()):
+                    return workers
+            time.sleep(0.1)
+        raise MachineError(f"the cluster had no worker for {WORKER_SECONDS:g} s", self._origin)
+
+    def _probe(self, address: str) -> None:
+        """Dask retries a closed port until its time is up, and then does not say why it failed."""
+        try:
+            place = get_address_host_port(address)
+            socket.create_connection(place, CONNECT_SECONDS).close()
+        except (ValueError, OverflowError, NotImplementedError):
+            cause = "a cluster's address is written tcp://HOST:PORT"
+            raise InputError(cause, self._origin) from None
+        except OSError as error:
+            cause = f"cannot reach the cluster: {error.strerror or error}"
+            raise MachineError(cause, self._origin) from None
+
+    @contextmanager
+    def _failures(self) -> Iterator[None]:
+        try:
+            yield
+        except MachineError:
+            raise
+        except Exception as error:
+            cause = f"the cluster failed: {type(error).__name__}: {str(error).strip()[:300]}"
+            raise MachineError(cause, self._origin) from None
+
+
+def _serve(work: Work[Task, Value], tasks: list[Task], version: str) -> list[Outcome[Value]]:
+    if version != __version__:
+        raise MachineError(f"a worker has eemmom {__version__}, and this is {version}")
+    share = Share(min(distributed.get_worker().state.nthreads, machine.cores()))
+    with _ONE_AT_A_TIME:
+        return [work(task, share) for task in tasks]

@@ -1,0 +1,46 @@
+"""Errors, warnings and notes as the lines that a user reads."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from eemmom.errors import InputError, MachineError, ModelWarning, Note
+
+Failure = InputError | MachineError
+Notice = ModelWarning | Note
+
+_LONGEST_QUOTE = 100
+
+
+def describe(problem: Failure | Notice, fallback: str = "eemmom") -> str:
+    """`file:line: cause` and the card, on one line. `fallback` stands in for a missing origin."""
+    kind = {ModelWarning: "warning: ", Note: "note: "}.get(type(problem), "")
+    line = f"{problem.origin or fallback}: {kind}{problem.cause}"
+    if problem.origin and (card := " ".join(problem.origin.text.split())):
+        card = card if len(card) <= _LONGEST_QUOTE else card[:_LONGEST_QUOTE] + "..."
+        line += f' (in "{card}")'
+    # A deck's control characters must not reach a terminal.
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in line)
+
+
+@contextmanager
+def watching(receive: Callable[[Notice], None], strict: bool) -> Iterator[None]:
+    """Pass warnings and notes to `receive`. If `strict`, a warning is an `InputError` instead."""
+    with warnings.catch_warnings():
+        show_other = warnings.showwarning
+
+        def show(message: Warning | str, *details: Any, **options: Any) -> None:
+            if isinstance(message, Notice):
+                receive(message)
+            else:
+                show_other(message, *details, **options)
+
+        warnings.showwarning = show  # type: ignore[assignment]
+        warnings.simplefilter("always", Note)
+        warnings.simplefilter("error" if strict else "always", ModelWarning)
+        try:
+            yield
+        except ModelWarning as warning:
+            cause = f"{warning.cause}; --strict makes this an error"
+            raise InputError(cause, warning.origin) from None

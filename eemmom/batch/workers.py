@@ -1,0 +1,90 @@
+"""What a batch asks of the processes that do its work, wherever they are."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager
+from typing import Generic, NamedTuple, Protocol, TypeVar
+
+from eemmom.api import sizes
+from eemmom.api.solving import SMALL_MEMORY, Job, Options, accept, meshed, require_room
+from eemmom.batch.notices import Failure, Notice, watching
+from eemmom.errors import InputError, MachineError
+from eemmom.model import Deck, Model
+
+Task = TypeVar("Task")
+Value = TypeVar("Value")
+
+DIED = "the process that was solving it died each time; it may have run out of memory"
+
+
+class Share(NamedTuple):
+    """The part of its machine that a task may use."""
+
+    threads: int
+    memory: int | None = None  # None is all of it
+
+
+class Crowded(Exception):
+    """The task needs more than its share of the memory, and must run alone."""
+
+
+class Outcome(NamedTuple, Generic[Value]):
+    """What came of one task: a value or a failure, and the warnings and notes on the way."""
+
+    value: Value | None
+    failure: Failure | None = None
+    notices: tuple[Notice, ...] = ()
+
+
+Work = Callable[[Task, Share], Outcome[Value]]
+
+
+class Workers(Protocol):
+    """This machine's processes, or a cluster's."""
+
+    def map(
+        self, work: Work[Task, Value], tasks: Iterable[Task], count: int
+    ) -> AbstractContextManager[Iterator[tuple[int, Outcome[Value]]]]:
+        """The outcome of each of the `count` tasks as it finishes, with the task's index."""
+
+
+def attempt(action: Callable[[], Value], strict: bool) -> Outcome[Value]:
+    """Do something whose failure must not stop the rest of a batch."""
+    notices: list[Notice] = []
+    try:
+        with watching(notices.append, strict):
+            return Outcome(action(), None, tuple(notices))
+    except (InputError, MachineError) as error:
+        failure = error
+    except MemoryError:
+        failure = MachineError("out of memory")
+    except Crowded:
+        raise
+    except Exception as error:
+        failure = MachineError(f"a fault in eemmom: {type(error).__name__}: {error}")
+    return Outcome(None, failure, tuple(notices))
+
+
+def prepare_within(
+    share: Share, source: Deck | Model, options: Options, whole_report: bool = False
+) -> list[Job]:
+    """As `eemmom.api.solving.prepare`, for a task that shares its machine with others."""
+    options = options._replace(threads=options.threads or share.threads)
+    models = accept(source, options)
+    kept = sizes.BYTES_PER_ROW * sum(map(sizes.output_rows, models)) if whole_report else 0
+    for model in models:
+        if share.memory is None:
+            require_room(model, options, kept)
+        elif sizes.memory_needed(model, options.refine) + kept > max(share.memory, SMALL_MEMORY):
+            raise Crowded
+    return [meshed(model, options) for model in models]
+
+
+def in_order(outcomes: Iterable[tuple[int, Value]]) -> Iterator[Value]:
+    """The outcomes by their indices, from 0, each as soon as those before it have come."""
+    early: dict[int, Value] = {}
+    wanted = 0
+    for index, outcome in outcomes:
+        early[index] = outcome
+        while wanted in early:
+            yield early.pop(wanted)
+            wanted += 1

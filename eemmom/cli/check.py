@@ -1,0 +1,69 @@
+"""`eemmom check DECK... --golden DIR`: whether decks still give their golden reports."""
+
+import os
+from argparse import Namespace
+from collections import Counter
+from itertools import islice
+
+from eemmom.batch import decks, junit
+from eemmom.batch.junit import Verdict
+from eemmom.batch.notices import describe
+from eemmom.batch.workers import Outcome
+from eemmom.cli import common, files, many
+from eemmom.cli.compare import read_report
+from eemmom.cli.console import Console
+from eemmom.errors import InputError
+from eemmom.report.compare import compare
+
+_LISTED = 5
+
+
+def run(arguments: Namespace, console: Console) -> int:
+    """Print what is amiss, in the order of the decks, and then a line of counts."""
+    names, inputs = decks.output_names(arguments.decks), files.Inputs(arguments.decks)
+    goldens = {path: os.path.join(arguments.golden, f"{name}.out") for path, name in names.items()}
+    files.Inputs([*names, *goldens.values()]).protect(arguments.junit)
+    if arguments.update:
+        for golden in goldens.values():
+            inputs.protect(golden)
+        files.make_folder(arguments.golden)
+    with many.solved(list(names), arguments, console) as outcomes:
+        found = {path: _judge(path, each, goldens[path], arguments) for path, each in outcomes}
+    verdicts = [found[path] for path in names]
+    if arguments.junit is not None:
+        common.deliver([junit.render(verdicts)], arguments.junit, console)
+    console.print(_summary(verdicts))
+    return 0 if all(verdict.state in ("passed", "updated") for verdict in verdicts) else 1
+
+
+def _judge(path: str, outcome: Outcome[decks.Output], golden: str, arguments: Namespace) -> Verdict:
+    if outcome.value is None:
+        assert outcome.failure is not None
+        return Verdict(path, "unsolved", (describe(outcome.failure, path),))
+    text = outcome.value.text
+    try:
+        expected = read_report(golden)
+    except InputError as error:
+        if not arguments.update:
+            advice = "" if os.path.exists(golden) else "; --update writes the missing file"
+            return Verdict(path, "failed", (describe(error) + advice,))
+        expected = None
+    if text == expected:
+        return Verdict(path, "passed")
+    if arguments.update or expected is None:
+        files.write(golden, [text])
+        return Verdict(path, "updated")
+    differences = list(map(str, islice(compare(expected, text, arguments.tolerance), _LISTED + 1)))
+    if len(differences) > _LISTED:
+        differences[-1] = f"... and more, which `eemmom compare` lists against {golden}"
+    return Verdict(path, "failed" if differences else "passed", tuple(differences))
+
+
+def _summary(verdicts: list[Verdict]) -> list[str]:
+    lines = []
+    for deck, state, details in verdicts:
+        if state != "passed":
+            lines += [f"{state.upper()} {deck}\n", *(f"    {line}\n" for line in details)]
+    counts = Counter(verdict.state for verdict in verdicts)
+    tally = [f"{counts[state]} {state}" for state in junit.STATES if counts[state]]
+    return [*lines, ", ".join(tally) + "\n"]

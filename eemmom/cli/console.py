@@ -1,0 +1,68 @@
+"""The standard streams: results on stdout; errors, warnings and progress on stderr."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from typing import TypeVar
+
+from eemmom.batch.notices import Notice, describe
+from eemmom.cli.files import write_failures
+from eemmom.errors import MachineError
+
+Item = TypeVar("Item")
+
+
+class Console:
+    """Everything that a command shows goes through here, so that it keeps clear of the bar."""
+
+    def __init__(self) -> None:
+        self.quiet = False
+        self._shown: set[str] = set()
+        self._advance: Callable[[], None] = lambda: None
+        self._aside: Callable[[], AbstractContextManager[None]] = nullcontext
+
+    def print(self, chunks: Iterable[str]) -> None:
+        """Write to stdout, each chunk as it comes."""
+        if sys.stdout is None:
+            raise MachineError("cannot write: standard output is closed")
+        aside = self._aside if sys.stdout.isatty() else nullcontext
+        for chunk in chunks:
+            with write_failures("<stdout>"), aside():
+                sys.stdout.write(chunk)
+                sys.stdout.flush()
+        with write_failures("<stdout>"):
+            sys.stdout.flush()
+
+    def say(self, line: str) -> None:
+        """Write a line to stderr, if it will take one."""
+        if sys.stderr is not None:
+            with self._aside(), suppress(OSError):
+                print(line, file=sys.stderr, flush=True)
+
+    def show(self, notice: Notice, fallback: str = "eemmom") -> None:
+        """Say a warning or a note, once."""
+        if not self.quiet and (line := describe(notice, fallback)) not in self._shown:
+            self._shown.add(line)
+            self.say(line)
+
+    @contextmanager
+    def progress(self, total: int, unit: str, done: int = 0) -> Iterator[None]:
+        """On a terminal, show a bar if the work inside turns out long. `counted` moves it."""
+        if self.quiet or sys.stderr is None or not sys.stderr.isatty():
+            yield
+            return
+        from eemmom.cli.progress import Bar
+
+        idle = self._advance, self._aside
+        with Bar(total, unit, done) as bar:
+            self._advance, self._aside = bar.advance, bar.aside
+            try:
+                yield
+            finally:
+                self._advance, self._aside = idle
+
+    def counted(self, items: Iterable[Item]) -> Iterator[Item]:
+        """The items, each of which is a step of progress."""
+        for item in items:
+            self._advance()
+            yield item

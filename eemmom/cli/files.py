@@ -1,0 +1,133 @@
+"""Output files, which appear whole or not at all and never replace an input."""
+
+import errno
+import os
+import signal
+import stat
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+
+from eemmom.errors import InputError, MachineError, Origin
+
+_BAD_NAMES = {
+    errno.EACCES,
+    errno.EEXIST,
+    errno.EISDIR,
+    errno.ELOOP,
+    errno.ENAMETOOLONG,
+    errno.ENOENT,
+    errno.ENOTDIR,
+}
+_STOPS = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
+]
+
+
+class Inputs:
+    """The files that a command reads, and so must not write. `-` is stdin."""
+
+    def __init__(self, paths: Iterable[str]) -> None:
+        self._names = {_identity(0 if path == "-" else path): path for path in paths}
+
+    def protect(self, output: str | None) -> None:
+        """Refuse an output that is one of the inputs, under any name or link."""
+        if output and output != "-" and (found := _identity(output)) and found in self._names:
+            cause = f"writing here would replace the input {self._names[found]}"
+            raise InputError(f"{cause}: choose another name", Origin(output))
+
+
+def write(path: str, chunks: Iterable[str | bytes]) -> None:
+    """Write a file. If making the chunks fails, or a signal comes, any old file stays as it was."""
+    if is_stream(path):
+        _pour(path, "ab", chunks, path)
+        return
+    target = os.path.realpath(path)
+    draft = os.path.join(os.path.dirname(target), f".eemmom-{os.urandom(6).hex()}.draft")
+    with _removing(draft):
+        _pour(draft, "xb", chunks, path)
+        with write_failures(path):
+            install(draft, target)
+
+
+def install(draft: str, target: str) -> None:
+    """Put a finished file in the place of `target`, with the permissions that it had."""
+    with suppress(OSError):
+        os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
+    os.replace(draft, target)
+
+
+def is_stream(path: str) -> bool:
+    """Whether this must be opened as it is, and not replaced: a device, a pipe or /dev/stdout."""
+    if os.path.abspath(path).startswith(("/dev/std", "/dev/fd/", "/proc/self/fd/")):
+        return True
+    nameless = not os.path.basename(path)  # opening it then says what is wrong
+    return nameless or (os.path.exists(path) and not os.path.isfile(path))
+
+
+def make_folder(path: str) -> None:
+    """Make a folder for output, unless it is there."""
+    with write_failures(path):
+        os.makedirs(path, exist_ok=True)
+
+
+@contextmanager
+def write_failures(name: str) -> Iterator[None]:
+    """Blame a failure to write on the user if the name is bad, and otherwise on the machine."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        kind = InputError if error.errno in _BAD_NAMES else MachineError
+        raise kind(f"cannot write: {error.strerror}", Origin(name)) from None
+
+
+def encoded(chunk: str | bytes) -> bytes:
+    """The bytes that a file gets, whatever the locale."""
+    return chunk.encode(errors="backslashreplace") if isinstance(chunk, str) else chunk
+
+
+def _pour(path: str, mode: str, chunks: Iterable[str | bytes], name: str) -> None:
+    with write_failures(name):
+        file = open(path, mode)  # noqa: SIM115 (an error in closing must not hide the first one)
+    try:
+        for chunk in chunks:
+            with write_failures(name):
+                file.write(encoded(chunk))
+        with write_failures(name):
+            file.close()
+    finally:
+        with suppress(OSError):
+            file.close()
+
+
+def _identity(file: str | int) -> tuple[int, int] | None:
+    try:
+        status = os.stat(file)
+    except OSError:
+        return None
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+
+
+@contextmanager
+def _removing(draft: str) -> Iterator[None]:
+    """Remove the draft at the end, or before a signal ends the process."""
+
+    def remove() -> None:
+        with suppress(OSError):
+            os.unlink(draft)
+
+    def stop(number: int, _: object) -> None:
+        remove()
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    fatal = [number for number in _STOPS if signal.getsignal(number) == signal.SIG_DFL]
+    for number in fatal:
+        signal.signal(number, stop)
+    try:
+        yield
+    finally:
+        remove()
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)

@@ -1,0 +1,65 @@
+"""`eemmom DECK`: solve a deck and write its results."""
+
+import os
+from argparse import Namespace
+
+from eemmom.api import formats, sizes
+from eemmom.api.solving import Job, Solved, accept, meshed, prepare
+from eemmom.cli import common, files
+from eemmom.cli.console import Console
+from eemmom.cli.parsers import COMMANDS
+from eemmom.errors import InputError
+
+
+def run(arguments: Namespace, console: Console) -> int:
+    """Solve one deck here or on a cluster, or hand many to `eemmom.cli.many`."""
+    paths = _paths(arguments)
+    if arguments.table:
+        if arguments.format not in ("text", "csv"):
+            raise InputError(f"--table is for --format csv, not {arguments.format}")
+        arguments.format = "csv"
+    if arguments.out_dir is not None:
+        from eemmom.cli import many
+
+        return many.run(paths, arguments, console)
+    deck, options = common.read(paths[0], arguments), common.options(arguments)
+    if arguments.cluster is None:
+        options = options._replace(threads=options.threads or arguments.jobs)
+        jobs = prepare(deck, options)
+        _write([job.solved(console.counted(job.solutions())) for job in jobs], arguments, console)
+    else:
+        _on_cluster([meshed(model, options) for model in accept(deck, options)], arguments, console)
+    return 0
+
+
+def _paths(arguments: Namespace) -> list[str]:
+    paths = arguments.decks if arguments.input is None else [arguments.input, *arguments.decks]
+    if not paths:
+        raise InputError("name a deck to solve, or - for stdin (see `eemmom --help`)")
+    if arguments.out_dir is not None and arguments.output is not None:
+        raise InputError("give either -o or --out-dir, not both")
+    if len(paths) > 1 and arguments.out_dir is None:
+        if os.path.exists(paths[0]):
+            raise InputError("several decks need --out-dir DIR; name one deck's output with -o")
+        commands = ", ".join(COMMANDS)
+        raise InputError(f"no deck is called {paths[0]}; a command comes first, one of {commands}")
+    return list(paths)
+
+
+def _on_cluster(jobs: list[Job], arguments: Namespace, console: Console) -> None:
+    from eemmom.batch import frequencies
+    from eemmom.cli import spreading
+
+    with spreading.workers(arguments) as cluster:
+        results = [job.solved(console.counted(frequencies.spread(job, cluster))) for job in jobs]
+        _write(results, arguments, console)
+
+
+def _write(results: list[Solved], arguments: Namespace, console: Console) -> None:
+    output, models = arguments.output, [model for model, _, _ in results]
+    if output is None and arguments.input not in (None, "-"):
+        output = os.path.splitext(arguments.input)[0] + formats.suffix(arguments.format, models[0])
+    files.Inputs(_paths(arguments)).protect(output)
+    total = sum(sizes.solution_count(run) for model in models for run in model.runs)
+    with console.progress(total, "solution"):
+        common.deliver(formats.render(results, arguments.format, arguments.table), output, console)
