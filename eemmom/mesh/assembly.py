@@ -7,6 +7,7 @@ import numpy as np
 from eemmom import limits
 from eemmom.arrays import Bools, Floats, Ints
 from eemmom.errors import InputError
+from eemmom.mesh.contacts import check_contacts
 from eemmom.mesh.joining import TOLERANCE, coincide, on_plane
 from eemmom.mesh.segments import Mesh
 from eemmom.mesh.shapes import Loose, cut
@@ -26,6 +27,7 @@ def build(structure: Structure, refine: int = 1) -> Mesh:
     limits.require(
         min(pieces, 10**18), limits.SEGMENTS, "segments after refining", structure.origin
     )
+    check_contacts(structure, mesh)
     return mesh if refine == 1 else _refined(mesh, refine)
 
 

@@ -48,6 +48,16 @@ class Grids:
         j, i = np.divmod(place, self.divisions[plate, 0])
         return plate, self._look_up(plate, [(i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1)])
 
+    def bulges(self) -> Floats:
+        """About how far a curved surface stands off each of the flat cells that stand for it."""
+        plate, place = spread(self.divisions.prod(axis=1))
+        j, i = np.divmod(place, self.divisions[plate, 0])
+        middle = np.stack([i + 0.5, i + 0.5, j + 0.5, j + 0.5], axis=1) / self.own[plate]
+        rim = between(self.corners[plate][:, _FROM], self.corners[plate][:, _TO], middle)
+        centres = _cartesian(between(rim[:, 0], rim[:, 1], middle[:, 2]), self.system[plate])
+        gaps = norm(self._place(plate, centres) - self.cells()[1].mean(axis=1))
+        return np.where(self.system[plate] == 0, 0, gaps)
+
     def _look_up(self, plate: Ints, places: list[tuple[Ints, Ints]]) -> Floats:
         sizes = (self.divisions + 1).prod(axis=1)
         first, width = (np.cumsum(sizes) - sizes)[plate], self.divisions[plate, 0] + 1

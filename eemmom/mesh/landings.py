@@ -1,0 +1,76 @@
+"""Warns of wires that end on a plate between its grid points, and so do not join it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from eemmom.arrays import Bools, Floats, Ints
+from eemmom.mesh.plates import Grids
+from eemmom.mesh.proximity import overlapping
+from eemmom.mesh.segments import Mesh
+from eemmom.mesh.vectors import dot, first_alike, norm
+from eemmom.mesh.wording import name, place, warn_once
+from eemmom.model import Plate, Shape
+
+_ON_SURFACE = 0.01  # of a cell's size
+
+
+def check_landings(shapes: Sequence[Shape], mesh: Mesh, owners: Ints, budget: int) -> Bools:
+    """Warn of such ends, and return which nodes they are. `owners` holds each piece's shape."""
+    landed = np.zeros(len(mesh.nodes), bool)
+    is_plate = np.array([isinstance(shape, Plate) for shape in shapes])
+    if not is_plate.any() or not len(tips := _tips(mesh, owners, is_plate)):
+        return landed
+    plates = np.flatnonzero(is_plate)
+    grids = Grids([shape for shape in shapes if isinstance(shape, Plate)])
+    plate, corners = grids.cells()
+    points = mesh.nodes[mesh.ends.ravel()[tips]]
+    cell, tip = _cells_under(corners, grids.bulges(), points, budget)
+    if not len(tip):
+        return landed
+
+    distances = norm(corners[cell] - points[tip, None])
+    order = np.lexsort([distances.min(axis=1), tip])
+    order = order[first_alike(tip[order]) == np.arange(len(order))]
+    wires, first = owners[tips[tip[order]] // 2], order[0]
+    cause = (
+        f"{name(shapes, wires[0])} ends on {name(shapes, plates[plate[cell[first]]])} at "
+        f"{place(points[tip[first]])}, between grid points, and is not joined to it: the nearest "
+        f"grid point is {place(corners[cell[first], distances[first].argmin()])}"
+    )
+    warn_once(cause, shapes, wires)
+    landed[mesh.ends.ravel()[tips[tip]]] = True
+    return landed
+
+
+def _tips(mesh: Mesh, owners: Ints, is_plate: Bools) -> Ints:
+    """As indices into the flattened `mesh.ends`, the ends of wires that join no plate or ground."""
+    nodes, owners = mesh.ends.ravel(), np.repeat(owners, 2)
+    held = mesh.grounded.copy()
+    held[nodes[is_plate[owners]]] = True
+    key = first_alike(nodes * len(is_plate) + owners)
+    tips = np.flatnonzero((np.bincount(key)[key] == 1) & ~held[nodes])
+    return tips[np.flatnonzero(first_alike(nodes[tips]) == np.arange(len(tips)))]
+
+
+def _cells_under(corners: Floats, bulges: Floats, points: Floats, budget: int) -> tuple[Ints, Ints]:
+    """The pairs of a cell and a point that lies on it."""
+    low, high = corners.min(axis=1), corners.max(axis=1)
+    reach = _ON_SURFACE * (high - low).max(axis=1) + 1.5 * bulges
+    low, high = (
+        np.vstack([low - reach[:, None], points]),
+        np.vstack([high + reach[:, None], points]),
+    )
+    groups = np.repeat([0, 1], [len(corners), len(points)])
+    cell, tip, _ = overlapping(low, high, groups, budget)
+    tip -= len(corners)
+
+    corners, reach = corners[cell], reach[cell]
+    normal = np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])
+    area, sides = norm(normal), np.roll(corners, -1, axis=1) - corners
+    offsets = points[tip, None] - corners
+    inside = dot(np.cross(sides, offsets), normal[:, None]) >= -(reach * area)[:, None] * norm(
+        sides
+    )
+    on = inside.all(axis=1) & (abs(dot(offsets.mean(axis=1), normal)) < reach * area)
+    return cell[on], tip[on]
