@@ -1,0 +1,102 @@
+"""The two bases, as currents and charges at sample points. See "The bases" in docs/theory.md.
+
+Each piece has one unknown, its amplitude c. A node's amplitude α is the net inflow of these, and
+is 0 on a ground. On a piece from node a (u = 0) to node b (u = 1) the current is
+
+    I(u) = c + α_a·f_a·(1 - u)² - α_b·f_b·u².
+
+In the spline basis f is the piece's share of the length that meets at the node. In the pulse basis
+it is 0, and the node itself holds the charge α/jω.
+
+Every method takes arrays with further trailing axes too, one column for each excitation.
+"""
+
+import numpy as np
+
+from eemmom.arrays import Array, Complexes
+from eemmom.mesh import Mesh
+from eemmom.model import BasisName
+
+_END_CAP = 1 / 3  # a free end is longer by this many radii
+_GAUSS = 0.5 + np.array([-0.5, 0.5]) / 3**0.5
+
+
+class Basis:
+    """N pieces between M nodes, each with G sample points. Nothing depends on frequency."""
+
+    def __init__(self, mesh: Mesh, name: BasisName, has_ground: bool) -> None:
+        self.name = name
+        self.nodes = mesh.nodes
+        self.ends = mesh.ends
+        self.radii = mesh.radii
+        self.grounded = mesh.grounded & has_ground  # (M,)
+        self.degrees = np.bincount(self.ends.ravel(), minlength=len(self.nodes))
+        self._by_node = np.argsort(self.ends.ravel(), kind="stable")
+        self._first_of_node = np.cumsum(self.degrees) - self.degrees
+
+        self.start, self.end = self.nodes[self.ends[:, 0]], self.nodes[self.ends[:, 1]]
+        self.lengths = np.linalg.norm(self.end - self.start, axis=1)
+        self.tangents = (self.end - self.start) / self.lengths[:, None]
+        if name == "spline":
+            self._add_end_caps()
+        both_ends = np.repeat(self.lengths[:, None], 2, axis=1)
+        self.node_lengths = self._sum_at_nodes(both_ends)  # (M,) all that meets there
+        self.shares = both_ends / self.node_lengths[self.ends]  # (N, 2) f_a and f_b
+        self.shares *= ~self.grounded[self.ends] & (name == "spline")
+
+        self.positions = u = _GAUSS if name == "spline" else np.array([0.5])  # (G,)
+        self.points = self.start[:, None] + u[:, None] * (self.end - self.start)[:, None]
+        # (N, G, 3) the moment in ampere metres at each point, for a unit of c, α_a and α_b
+        shapes = np.stack([np.ones_like(u), (1 - u) ** 2, -(u**2)], axis=1) / len(u)
+        scales = self.lengths[:, None] * np.column_stack([np.ones(len(self)), self.shares])
+        self.weights = shapes * scales[:, None]
+
+    def __len__(self) -> int:
+        return len(self.ends)
+
+    def inflows(self, amplitudes: Array) -> Array:
+        """(M,) α at each node."""
+        inflows = self._sum_at_nodes(np.stack([-amplitudes, amplitudes], axis=1))
+        inflows[self.grounded] = 0
+        return inflows
+
+    def polynomials(self, amplitudes: Complexes) -> Complexes:
+        """(N, 3) the coefficients of 1, u and u² in each piece's current."""
+        sides = self.inflows(amplitudes)[self.ends] * _padded(self.shares, amplitudes.ndim + 1)
+        a, b = sides[:, 0], sides[:, 1]
+        return np.stack([amplitudes + a, -2 * a, a - b], axis=1)
+
+    def moments(self, amplitudes: Array) -> Array:
+        """(N, G) the current moment along the tangent at each sample point, in ampere metres."""
+        parts = np.concatenate([amplitudes[:, None], self.inflows(amplitudes)[self.ends]], axis=1)
+        return _each_piece(self.weights, parts)
+
+    def test(self, field: Array) -> Array:
+        """(N,) volts, from the (N, G) field along the tangents. The transpose of `moments`."""
+        parts = _each_piece(self.weights.transpose(0, 2, 1), field)
+        at_nodes = self._sum_at_nodes(parts[:, 1:])
+        return np.asarray(parts[:, 0] + at_nodes[self.ends[:, 1]] - at_nodes[self.ends[:, 0]])
+
+    def _sum_at_nodes(self, at_ends: Array) -> Array:
+        flat = at_ends.reshape(2 * len(self), *at_ends.shape[2:])
+        return np.add.reduceat(flat[self._by_node], self._first_of_node)
+
+    def _add_end_caps(self) -> None:
+        free = (self.degrees == 1) & ~self.grounded
+        caps = free[self.ends] * (_END_CAP * self.radii[:, None])
+        self.start = self.start - caps[:, :1] * self.tangents
+        self.end = self.end + caps[:, 1:] * self.tangents
+        self.lengths = self.lengths + caps.sum(axis=1)
+
+
+def _padded(array: Array, axes: int) -> Array:
+    return array.reshape(array.shape + (1,) * (axes - array.ndim))
+
+
+def _each_piece(matrices: Array, vectors: Array) -> Array:
+    """Multiply each piece's small matrix by its vector."""
+    matrices = _padded(matrices, vectors.ndim + 1)
+    product = matrices[:, :, 0] * vectors[:, None, 0]
+    for column in range(1, matrices.shape[2]):
+        product += matrices[:, :, column] * vectors[:, None, column]
+    return product
