@@ -1,0 +1,5 @@
+"""The fixed-format report: nec2c's sections, then our own. docs/report.md describes them."""
+
+from eemmom.report.text.order import render
+
+__all__ = ["render"]

@@ -1,0 +1,241 @@
+# ruff: noqa: E501
+"""The report's tables: nec2c's, then our own. docs/report.md says what each column holds.
+
+A column's name is what a comparison calls it, and its ending tells how it is compared.
+"""
+
+from eemmom.report.text.table import Table
+
+CLOSING = "END OF REPORT"
+
+WIRES = Table(
+    """
+  WIRE                                                                                 SEG FIRST  LAST  TAG
+   No:        X1         Y1         Z1         X2         Y2         Z2       RADIUS   No:   SEG   SEG  No:
+""",
+    """wire:6d x1:12.5f y1:11.5f z1:11.5f x2:11.5f y2:11.5f z2:11.5f radius:11.5f
+    segments:6d first:6d last:6d tag:5d""",
+)
+SEGMENTS = Table(
+    """
+   SEG    COORDINATES OF SEGM CENTER     SEGM    ORIENTATION ANGLES    WIRE    CONNECTION DATA   TAG
+   No:       X         Y         Z      LENGTH     ALPHA      BETA    RADIUS    I-     I    I+   No:
+""",
+    """segment:6d x:10.4f y:10.4f z:10.4f length:10.4f alpha:10.4f beta:10.4f radius:10.4f
+    before:6d itself:6d after:6d tag:6d""",
+)
+_PORTS = "from_tag:5d from_segment:6d to_tag:5d to_segment:6d"
+LINES = Table(
+    """
+  -- FROM -  --- TO --      TRANSMISSION LINE        --------- SHUNT ADMITTANCES (MHOS) ---------   LINE
+  TAG   SEG  TAG   SEG    IMPEDANCE      LENGTH     ----- END ONE -----      ----- END TWO -----   TYPE
+  No:   No:  No:   No:         OHMS      METERS      REAL      IMAGINARY      REAL      IMAGINARY
+""",
+    f"""{_PORTS} impedance:13.4E length:12.4E first_shunt_real:13.4E first_shunt_imaginary:12.4E
+    second_shunt_real:13.4E second_shunt_imaginary:12.4E type:9s""",
+    ("STRAIGHT", "CROSSED"),
+)
+TWO_PORTS = Table(
+    """
+  -- FROM -  --- TO --            -------- ADMITTANCE MATRIX ELEMENTS (MHOS) ---------
+  TAG   SEG  TAG   SEG   ----- (ONE,ONE) ------   ----- (ONE,TWO) -----   ----- (TWO,TWO) -------
+  No:   No:  No:   No:      REAL      IMAGINARY      REAL     IMAGINARY       REAL      IMAGINARY
+""",
+    f"""{_PORTS} y11_real:13.4E y11_imaginary:12.4E y12_real:13.4E y12_imaginary:12.4E
+    y22_real:13.4E y22_imaginary:12.4E""",
+)
+_TERMINALS = """tag:5d segment:6d voltage_real:12.4E voltage_imaginary:12.4E
+    current_real:12.4E current_imaginary:12.4E impedance_real:12.4E impedance_imaginary:12.4E
+    admittance_real:12.4E admittance_imaginary:12.4E power:12.4E"""
+NETWORK_PORTS = Table(
+    """
+  TAG   SEG       VOLTAGE (VOLTS)          CURRENT (AMPS)         IMPEDANCE (OHMS)       ADMITTANCE (MHOS)     POWER
+  No:   No:     REAL      IMAGINARY     REAL      IMAGINARY     REAL      IMAGINARY     REAL      IMAGINARY   (WATTS)
+""",
+    _TERMINALS,
+)
+FEEDS = Table(
+    """
+  TAG   SEG       VOLTAGE (VOLTS)         CURRENT (AMPS)         IMPEDANCE (OHMS)        ADMITTANCE (MHOS)     POWER
+  No:   No:     REAL      IMAGINARY     REAL      IMAGINARY     REAL      IMAGINARY    REAL       IMAGINARY   (WATTS)
+""",
+    _TERMINALS,
+)
+_ON_SEGMENTS = """segment:6d tag:5d x:10.4f y:10.4f z:10.4f length:10.5f
+    {0}_real:12.4E {0}_imaginary:12.4E {0}_magnitude:12.4E {0}_phase:9.3f"""
+CURRENTS = Table(
+    """
+   SEG  TAG    COORDINATES OF SEGM CENTER     SEGM    ------------- CURRENT (AMPS) -------------
+   No:  No:       X         Y         Z      LENGTH     REAL      IMAGINARY    MAGN        PHASE
+""",
+    _ON_SEGMENTS.format("current"),
+)
+CHARGES = Table(
+    """
+   SEG   TAG    COORDINATES OF SEG CENTER     SEG          CHARGE DENSITY (COULOMBS/METER)
+   No:   No:     X         Y         Z       LENGTH     REAL      IMAGINARY     MAGN       PHASE
+""",
+    _ON_SEGMENTS.format("charge"),
+)
+RECEIVING = Table(
+    """
+                        THETA     PHI      ----- CURRENT ----    SEG
+                        (DEG)    (DEG)     MAGNITUDE    PHASE    No:
+""",
+    "theta:29.2f phi:9.2f current_magnitude:14.4E current_phase:9.2f segment:7d",
+)
+NORMALISED_RECEIVING = Table(
+    """
+                      THETA     PHI       ---- PATTERN ----
+                      (DEG)    (DEG)       DB     MAGNITUDE
+""",
+    "theta:27.2f phi:9.2f pattern_db:10.2f pattern_magnitude:13.4E",
+)
+ISOLATION = Table(
+    """
+ ------- COUPLING BETWEEN ------     MAXIMUM     ---------- FOR MAXIMUM COUPLING ----------
+            SEG              SEG    COUPLING  LOAD IMPEDANCE (2ND SEG)         INPUT IMPEDANCE
+ TAG  SEG   No:   TAG  SEG   No:      (DB)        REAL     IMAGINARY         REAL       IMAGINARY
+""",
+    """from_tag:5d from_place:5d from_segment:6d to_tag:6d to_place:5d to_segment:6d
+    coupling_db:11.3f load_real:14.5E load_imaginary:13.5E input_real:14.5E input_imaginary:13.5E""",
+)
+_PATTERN_HEADING = """
+  THETA      PHI       {}    {}    TOTAL       AXIAL      TILT  SENSE   MAGNITUDE    PHASE    MAGNITUDE     PHASE
+ DEGREES   DEGREES        DB       DB       DB       RATIO   DEGREES            VOLTS/M   DEGREES     VOLTS/M   DEGREES
+"""
+_PATTERN = """theta:8.2f phi:10.2f {}_db:10.2f {}_db:9.2f total_db:9.2f axial_ratio:12.4f tilt:10.2f
+    sense:7s e_theta_magnitude:12.4E e_theta_phase:10.2f e_phi_magnitude:12.4E e_phi_phase:10.2f"""
+_SENSES = ("LEFT  ", "LINEAR", "RIGHT ")
+PATTERN = Table(
+    _PATTERN_HEADING.format("VERTC", "HORIZ"), _PATTERN.format("vertical", "horizontal"), _SENSES
+)
+ELLIPSE_PATTERN = Table(
+    _PATTERN_HEADING.format("MAJOR", "MINOR"), _PATTERN.format("major", "minor"), _SENSES
+)
+_NORMALISED_HEADING = """
+    ---- ANGLES ----                ---- ANGLES ----                ---- ANGLES ----
+    THETA      PHI        GAIN      THETA      PHI        GAIN      THETA      PHI       GAIN
+   DEGREES   DEGREES        DB     DEGREES   DEGREES        DB     DEGREES   DEGREES       DB
+"""
+# With one, two and three directions to a row. The last row may be short.
+NORMALISED_GAINS = [
+    Table(
+        _NORMALISED_HEADING,
+        "theta:10.2f phi:10.2f gain_db:10.2f"
+        + "".join(f" theta{n}:12.2f phi{n}:10.2f gain{n}_db:10.2f" for n in further),
+    )
+    for further in ((), (2,), (2, 3))
+]
+_PHASOR = " {0}_magnitude:13.4E {0}_phase:8.2f"
+SURFACE_FIELDS = Table(
+    """
+    ------- LOCATION -------     --- E(THETA) ---     ---- E(PHI) ----    --- E(RADIAL) ---
+      RHO    PHI        Z           MAG    PHASE         MAG    PHASE        MAG     PHASE
+    METERS DEGREES    METERS      VOLTS/M DEGREES      VOLTS/M DEGREES     VOLTS/M  DEGREES
+""",
+    "rho:10.2f phi:8.2f z:10.2f" + "".join(map(_PHASOR.format, ("e_theta", "e_phi", "e_radial"))),
+)
+_PLACE = "x:10.4f y:10.4f z:10.4f"
+NEAR_E = Table(
+    """
+     ------- LOCATION -------     ------- EX ------    ------- EY ------    ------- EZ ------
+      X         Y         Z       MAGNITUDE   PHASE    MAGNITUDE   PHASE    MAGNITUDE   PHASE
+    METERS    METERS    METERS     VOLTS/M  DEGREES    VOLTS/M   DEGREES     VOLTS/M  DEGREES
+""",
+    _PLACE + "".join(map(_PHASOR.format, ("ex", "ey", "ez"))),
+)
+NEAR_H = Table(
+    """
+     ------- LOCATION -------     ------- HX ------    ------- HY ------    ------- HZ ------
+      X         Y         Z       MAGNITUDE   PHASE    MAGNITUDE   PHASE    MAGNITUDE   PHASE
+    METERS    METERS    METERS      AMPS/M  DEGREES      AMPS/M  DEGREES      AMPS/M  DEGREES
+""",
+    _PLACE + "".join(map(_PHASOR.format, ("hx", "hy", "hz"))),
+)
+
+REFLECTION = Table(
+    """
+  TAG   SEG   ---------- REFLECTION COEFFICIENT ---------    RETURN        VSWR
+  No:   No:     REAL      IMAGINARY    MAGN        PHASE   LOSS (DB)
+""",
+    """tag:5d segment:6d reflection_real:12.4E reflection_imaginary:12.4E reflection_magnitude:12.4E
+    reflection_phase:9.3f return_loss:11.3f vswr:13.4E""",
+)
+COUPLING = Table(
+    """
+  TAG FIRST  LAST   RESISTANCE       POWER   ----- COUPLING -----
+  No:   SEG   SEG       (OHMS)     (WATTS)       RATIO         DB
+""",
+    "tag:5d first:6d last:6d resistance:13.4E power:12.4E coupling:12.4E coupling_db:11.3f",
+)
+POLARISATION = Table(
+    """
+ ---- ANGLES -----   --------------------------- GAINS ---------------------------   -- AXIAL RATIO --
+  THETA      PHI     E(THETA)   E(PHI)    MAJOR    MINOR     RHCP     LHCP    TOTAL     MINOR/MAJOR
+    DEG      DEG           DB       DB       DB       DB       DB       DB       DB    RATIO        DB
+""",
+    """theta:8.2f phi:10.2f vertical_db:11.2f horizontal_db:9.2f major_db:9.2f minor_db:9.2f
+    right_db:9.2f left_db:9.2f total_db:9.2f axial_ratio:9.4f axial_ratio_db:10.2f""",
+)
+STRENGTH = Table(
+    """
+     ------- LOCATION -------     AMPLITUDE    TIME AVERAGE
+      X         Y         Z          (PEAK)       (RMS)
+""",
+    f"{_PLACE} amplitude_magnitude:13.4E rms_magnitude:13.4E",
+)
+STRENGTH_ALONG = Table(
+    """
+     ------- LOCATION -------     AMPLITUDE    TIME AVERAGE   -------- ALONG THE DIRECTION --------
+      X         Y         Z          (PEAK)       (RMS)       MAGNITUDE   PHASE        (RMS)
+""",
+    f"""{_PLACE} amplitude_magnitude:13.4E rms_magnitude:13.4E
+    along_magnitude:15.4E along_phase:8.2f along_rms_magnitude:13.4E""",
+)
+_AREA = " {0}_area:13.4E {0}_db:9.2f"
+BISTATIC = Table(
+    """
+ ---- ANGLES -----   ----- E(THETA) ----   ------ E(PHI) -----   ------- BOTH ------
+  THETA      PHI            m^2     dBsm          m^2     dBsm          m^2     dBsm
+""",
+    "theta:8.2f phi:10.2f" + "".join(map(_AREA.format, ("vertical", "horizontal", "total"))),
+)
+_AREAS = "".join(map(_AREA.format, ("backward", "forward", "total")))
+MONOSTATIC = Table(
+    """
+ --- WAVE FROM ---   ----- BACKWARD ----   ----- FORWARD -----   ------ TOTAL ------
+  THETA      PHI            m^2     dBsm          m^2     dBsm          m^2     dBsm
+""",
+    f"theta:8.2f phi:10.2f{_AREAS}",
+)
+WAVE_SUMMARY = Table(
+    """
+        FREQ   -- WAVE FROM ---   ----- BACKWARD ----   ----- FORWARD -----   ------ TOTAL ------
+       (MHZ)     THETA      PHI          m^2     dBsm          m^2     dBsm          m^2     dBsm
+""",
+    f"mhz:14.6f theta:8.2f phi:9.2f{_AREAS}",
+)
+_FEED_SUMMARY = """mhz:14.6f tag:5d segment:6d impedance_real:12.4E impedance_imaginary:12.4E
+    return_loss:11.3f vswr:12.4E efficiency:12.2f"""
+FEED_SUMMARY = Table(
+    """
+        FREQ    TAG   SEG      IMPEDANCE (OHMS)      RETURN        VSWR   RADIATION
+       (MHZ)    No:   No:     REAL      IMAGINARY  LOSS (DB)              EFFIC. (%)
+""",
+    _FEED_SUMMARY,
+)
+GAIN_SUMMARY = Table(
+    """
+        FREQ    TAG   SEG      IMPEDANCE (OHMS)      RETURN        VSWR   RADIATION   PEAK GAIN
+       (MHZ)    No:   No:     REAL      IMAGINARY  LOSS (DB)              EFFIC. (%)      (DBI)
+""",
+    f"{_FEED_SUMMARY} peak_gain_db:12.2f",
+)
+ELEMENT_SUMMARY = Table(
+    """
+        FREQ       SUPPLIED   RADIATION
+       (MHZ)        (WATTS)   EFFIC. (%)
+""",
+    "mhz:14.6f power:13.4E efficiency:12.2f",
+)

@@ -1,0 +1,98 @@
+"""Which sections a report has, and in what order."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain, groupby
+
+from eemmom.model import Run
+from eemmom.report import Results
+from eemmom.report.text import circuit, fields, figures, layouts, structure
+from eemmom.report.text.setting import Setting
+from eemmom.report.text.sweeps import Incidences, Summary
+from eemmom.results import Segments, Solution
+
+_BANNER = """
+
+
+                               __________________________________________
+                              |                                          |
+                              |                  EEMMOM                  |
+                              |   Wire antennas by the method of moments |
+                              |__________________________________________|
+"""
+_CHUNK = 1 << 16  # characters
+
+
+def render(results: Results) -> Iterator[str]:
+    """The whole report of a deck, in chunks, each frequency as soon as it is solved."""
+    banner = _BANNER
+    for model, segments, solutions in results:
+        # The structure waits for a solution, so that a model that is refused prints nothing.
+        pending = iter(solutions)
+        first = [solution] if (solution := next(pending, None)) else []
+        yield from _joined(chain([banner], structure.sections(model, segments)))
+        banner = ""
+        for run, sweep in groupby(chain(first, pending), lambda solution: solution.run):
+            yield from _run(run, segments, sweep)
+    yield f"{banner}\n\n  {layouts.CLOSING}\n"
+
+
+def _run(run: Run, segments: Segments, solutions: Iterable[Solution]) -> Iterator[str]:
+    setting, summary = Setting(run, segments), Summary()
+    for _, group in groupby(solutions, _frequency_block):
+        incidences = Incidences(run, segments)
+        for at, solution in enumerate(group):
+            head = () if at else setting.sections(solution)
+            yield from _joined(chain(head, _nec_sections(solution), _own_sections(solution)))
+            incidences.add(solution)
+            summary.add(solution)
+        yield from incidences.sections()
+    if len(run.frequencies) > 1:
+        yield from summary.section()
+
+
+def _frequency_block(solution: Solution) -> object:
+    """Equal for the plane waves of one frequency, which share a heading, and for nothing else."""
+    return solution.frequency if solution.scattering else object()
+
+
+def _nec_sections(solution: Solution) -> Iterator[str]:
+    yield from circuit.excitation(solution)
+    yield from circuit.terminals(solution)
+    yield from circuit.currents(solution)
+    yield from circuit.power_budget(solution)
+    yield from circuit.isolation(solution)
+    for near in solution.near_fields:
+        yield from fields.near_field(solution, near)
+    for pattern in solution.patterns:
+        yield from fields.radiation_pattern(solution, pattern)
+    for surface in solution.surface_fields:
+        yield from fields.surface_field(surface)
+
+
+def _own_sections(solution: Solution) -> Iterator[str]:
+    if solution.scattering:
+        yield figures.cross_sections(solution.scattering, solution.power)
+    else:
+        yield from figures.reflection(solution)
+        yield from figures.efficiency(solution)
+    yield from figures.coupling(solution)
+    for pattern in solution.patterns:
+        if solution.scattering and pattern.request.average != "only":
+            yield from figures.bistatic(solution, pattern)
+        if pattern.request.polarisation:
+            yield from figures.polarisation(pattern)
+    for near in solution.near_fields:
+        yield from figures.field_strength(solution, near)
+    yield from figures.power_balance(solution)
+
+
+def _joined(pieces: Iterable[str]) -> Iterator[str]:
+    """The same text in fewer chunks."""
+    text = ""
+    for piece in pieces:
+        text += piece
+        if len(text) >= _CHUNK:
+            yield text
+            text = ""
+    if text:
+        yield text

@@ -1,0 +1,101 @@
+"""The sections that describe the structure."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+
+from eemmom.arrays import Ints
+from eemmom.model import Model, Plate, Span, Wire
+from eemmom.report.text import layouts
+from eemmom.report.text.values import ROUND_OFF, phase, quiet
+from eemmom.results import Segments
+
+_COMMENTS = """
+
+
+                               ---------------- COMMENTS ----------------
+"""
+_SPECIFICATION = """
+
+
+                               -------- STRUCTURE SPECIFICATION --------
+                                     COORDINATES MUST BE INPUT IN
+                                     METERS OR BE SCALED TO METERS
+                                     BEFORE STRUCTURE INPUT IS ENDED
+
+"""
+_GROUNDED = """
+     GROUND PLANE SPECIFIED.
+     WHERE WIRE ENDS TOUCH GROUND, CURRENT WILL BE INTERPOLATED TO IMAGE IN GROUND PLANE.
+"""
+_SEGMENTATION = """
+
+     TOTAL SEGMENTS USED: {0}   SEGMENTS IN A SYMMETRIC CELL: {0}   SYMMETRY FLAG: 0
+     BASIS FUNCTIONS: {1}
+
+
+                               ---------- SEGMENTATION DATA ----------
+                                        COORDINATES IN METERS
+                            I+ AND I- INDICATE THE SEGMENTS BEFORE AND AFTER I
+
+"""
+
+
+def sections(model: Model, segments: Segments) -> Iterator[str]:
+    """The comments, the shapes and the segments."""
+    yield _COMMENTS
+    for comment in model.comments:
+        printable = "".join(letter if letter.isprintable() else " " for letter in comment)
+        yield f"{'':31}CM {printable}".rstrip() + "\n"
+    yield _SPECIFICATION + layouts.WIRES.heading
+    yield from _shapes(model, segments)
+    if model.structure.grounded:
+        yield _GROUNDED
+    yield _SEGMENTATION.format(len(segments.tag), model.basis.upper())
+    yield from _segments(segments)
+
+
+def select(segments: Segments, span: Span) -> Ints:
+    """The indices, from 0, of the segments in `span`."""
+    members = np.flatnonzero(segments.tag == span.tag) if span.tag else np.arange(len(segments.tag))
+    return members[max(span.first, 1) - 1 : span.last]
+
+
+def _shapes(model: Model, segments: Segments) -> Iterator[str]:
+    """A row for each shape that has segments. Only a straight wire's has coordinates."""
+    shapes = model.structure.shapes
+    starts = np.flatnonzero(np.diff(segments.shape, prepend=-1)).tolist()
+    spans = zip(
+        segments.shape[starts].tolist(), starts, [*starts[1:], len(segments.tag)], strict=True
+    )
+    for straight, group in groupby(spans, lambda span: isinstance(shapes[span[0]], Wire)):
+        index, first, stop = np.array(list(group)).T
+        tail = segments.radius[first], stop - first, first + 1, stop, segments.tag[first]
+        if straight:
+            ends = *segments.start[first].T, *segments.end[stop - 1].T
+            yield from layouts.WIRES.rows(index + 1, *ends, *tail)
+            continue
+        for at, *numbers in zip(index, *tail, strict=True):
+            shape, what = shapes[at], "ARC, HELIX OR TAPERED WIRE"
+            if isinstance(shape, Plate):
+                what = "WIRE GRID OF {} BY {} CELLS".format(*shape.divisions)
+            yield " {:5} {:66} {:10.5f} {:5} {:5} {:5} {:4}\n".format(at + 1, what, *numbers)
+
+
+def _segments(segments: Segments) -> Iterator[str]:
+    x, y, z = quiet((segments.end - segments.start).T / segments.length, ROUND_OFF)
+    number = np.arange(1, len(x) + 1)
+    before, after = segments.neighbours.T
+    return layouts.SEGMENTS.text(
+        number,
+        *segments.centre.T,
+        segments.length,
+        np.degrees(np.arctan2(z, np.hypot(x, y))),
+        phase(x + 1j * y),
+        segments.radius,
+        before,
+        number,
+        after,
+        segments.tag,
+    )
