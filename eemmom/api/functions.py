@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from typing import Literal
 
-from eemmom import machine
-from eemmom.api import formats, sizes
+from eemmom.api import formats
 from eemmom.api.arrays import Results
-from eemmom.api.solving import SMALL_MEMORY, Options, accept, prepare
+from eemmom.api.solving import Options, prepare, require_room_for_results
 from eemmom.model import BasisName, Deck, Model
 from eemmom.results import Solution
 
@@ -24,12 +23,10 @@ def solve(
     `basis` overrides the model's. `refine` splits each segment into that many. `threads` is by
     default the number of cores. Without `fast_sweep`, every frequency is solved directly.
     """
-    models = accept(source, Options(basis, refine, threads, fast_sweep))
-    if (kept := sum(map(sizes.results_memory, models))) > SMALL_MEMORY:
-        machine.require_memory(kept, "unless they are taken from eemmom.stream, the results")
-    return Results(
-        stream(source, basis=basis, refine=refine, threads=threads, fast_sweep=fast_sweep)
-    )
+    jobs = prepare(source, Options(basis, refine, threads, fast_sweep))
+    what = "unless they are taken from eemmom.stream, the results"
+    require_room_for_results((job.model for job in jobs), what)
+    return Results(solution for job in jobs for solution in job.solutions())
 
 
 def stream(

@@ -1,5 +1,6 @@
 """How much a model will print and how much memory it will take, found without allocating."""
 
+from collections.abc import Iterable
 from math import prod
 
 from eemmom import engine, limits, mesh
@@ -15,6 +16,11 @@ def solution_count(run: Run) -> int:
     waves = run.incident
     directions = waves.theta.size * waves.phi.size if isinstance(waves, PlaneWaves) else 1
     return len(run.frequencies) * directions
+
+
+def total_solutions(models: Iterable[Model]) -> int:
+    """How many solutions all the runs give."""
+    return sum(solution_count(run) for model in models for run in model.runs)
 
 
 def output_rows(model: Model) -> int:

@@ -75,6 +75,12 @@ def require_room(model: Model, options: Options, besides: int = 0) -> None:
         machine.require_memory(needed, what, model.structure.origin)
 
 
+def require_room_for_results(models: Iterable[Model], what: str) -> None:
+    """Refuse to keep all the models' solutions at once, if they will not fit in memory."""
+    if (needed := sum(map(sizes.results_memory, models))) > SMALL_MEMORY:
+        machine.require_memory(needed, what)
+
+
 def meshed(model: Model, options: Options) -> Job:
     """Mesh an accepted model. This issues the warnings about its geometry."""
     built = mesh.build(model.structure, options.refine)

@@ -1,25 +1,26 @@
 """The verdicts of a regression check, and the JUnit XML that CI servers read."""
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 from xml.etree import ElementTree
 
-STATES = ("passed", "updated", "failed", "unsolved")
-_ELEMENTS = {"failed": "failure", "unsolved": "error"}
+State = Literal["passed", "updated", "failed", "unsolved"]
+STATES: tuple[State, ...] = get_args(State)
+_ELEMENTS: dict[State, str] = {"failed": "failure", "unsolved": "error"}
 
 
 class Verdict(NamedTuple):
     """How one deck fared against its golden report."""
 
     deck: str
-    state: Literal["passed", "updated", "failed", "unsolved"]
+    state: State
     details: tuple[str, ...] = ()
 
 
 def render(verdicts: Sequence[Verdict]) -> str:
     """One suite, with a test case for each deck."""
     states = [verdict.state for verdict in verdicts]
-    counts = {f"{tag}s": str(states.count(state)) for state, tag in _ELEMENTS.items()}  # type: ignore[arg-type]
+    counts = {f"{tag}s": str(states.count(state)) for state, tag in _ELEMENTS.items()}
     counts["tests"] = str(len(states))
     root = ElementTree.Element("testsuites", counts)
     suite = ElementTree.SubElement(root, "testsuite", counts, name="eemmom check")

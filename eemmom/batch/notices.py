@@ -10,12 +10,13 @@ from eemmom.errors import InputError, MachineError, ModelWarning, Note
 Failure = InputError | MachineError
 Notice = ModelWarning | Note
 
+_KINDS: dict[type, str] = {ModelWarning: "warning: ", Note: "note: "}
 _LONGEST_QUOTE = 100
 
 
 def describe(problem: Failure | Notice, fallback: str = "eemmom") -> str:
     """`file:line: cause` and the card, on one line. `fallback` stands in for a missing origin."""
-    kind = {ModelWarning: "warning: ", Note: "note: "}.get(type(problem), "")
+    kind = _KINDS.get(type(problem), "")
     line = f"{problem.origin or fallback}: {kind}{problem.cause}"
     if problem.origin and (card := " ".join(problem.origin.text.split())):
         card = card if len(card) <= _LONGEST_QUOTE else card[:_LONGEST_QUOTE] + "..."
@@ -36,7 +37,7 @@ def watching(receive: Callable[[Notice], None], strict: bool) -> Iterator[None]:
             else:
                 show_other(message, *details, **options)
 
-        warnings.showwarning = show  # type: ignore[assignment]
+        warnings.showwarning = show
         warnings.simplefilter("always", Note)
         warnings.simplefilter("error" if strict else "always", ModelWarning)
         try:

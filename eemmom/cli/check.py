@@ -10,7 +10,6 @@ from eemmom.batch.junit import Verdict
 from eemmom.batch.notices import describe
 from eemmom.batch.workers import Outcome
 from eemmom.cli import common, files, many
-from eemmom.cli.compare import read_report
 from eemmom.cli.console import Console
 from eemmom.errors import InputError
 from eemmom.report.compare import compare
@@ -42,7 +41,7 @@ def _judge(path: str, outcome: Outcome[decks.Output], golden: str, arguments: Na
         return Verdict(path, "unsolved", (describe(outcome.failure, path),))
     text = outcome.value.text
     try:
-        expected = read_report(golden)
+        expected = files.read_text(golden)
     except InputError as error:
         if not arguments.update:
             advice = "" if os.path.exists(golden) else "; --update writes the missing file"

@@ -19,11 +19,16 @@ def options(arguments: Namespace) -> Options:
     return Options(arguments.basis, arguments.refine, arguments.threads, fast_sweep)
 
 
+def name_of(path: str) -> str:
+    """What messages call a deck."""
+    return "<stdin>" if path == "-" else path
+
+
 def load(path: str) -> tuple[bytes, str]:
     """The bytes of a deck, from stdin for `-`, and what messages call it."""
+    name = name_of(path)
     if path != "-":
-        return reading.load(path), path
-    name = "<stdin>"
+        return reading.load(path), name
     if sys.stdin is None:
         raise InputError("cannot read it: it is closed", Origin(name))
     try:
@@ -50,6 +55,6 @@ def require_extra(extra: str, module: str) -> None:
     """Say how to install an optional part, unless it is there."""
     if find_spec(module) is None:
         raise InputError(
-            f"this needs {module}, which the extra '{extra}' brings. In a clone of eemmom, run: "
-            f'pip install ".[{extra}]" (or: uv tool install --reinstall ".[{extra}]")'
+            f"this needs the extra '{extra}'. Install it with: pip install {module} (or, in a "
+            f'clone of eemmom: pip install ".[{extra}]", or uv tool install --reinstall ".[{extra}]")'
         )

@@ -1,9 +1,10 @@
-"""Output files, which appear whole or not at all and never replace an input."""
+"""The command's files. An output appears whole or not at all, and never replaces an input."""
 
 import errno
 import os
 import signal
 import stat
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 
@@ -34,6 +35,21 @@ class Inputs:
         if output and output != "-" and (found := _identity(output)) and found in self._names:
             cause = f"writing here would replace the input {self._names[found]}"
             raise InputError(f"{cause}: choose another name", Origin(output))
+
+
+def read_text(path: str) -> str:
+    """The text of a report or a table, from stdin for `-`."""
+    try:
+        if path == "-":
+            content = sys.stdin.buffer.read() if sys.stdin else b""
+        else:
+            with open(path, "rb") as file:
+                content = file.read()
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror}", Origin(path)) from None
+    # Windows shells save what is redirected as UTF-16.
+    wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
+    return content.decode("utf-16" if wide else "utf-8-sig", "replace").replace("\r\n", "\n")
 
 
 def write(path: str, chunks: Iterable[str | bytes]) -> None:

@@ -60,6 +60,5 @@ def _write(results: list[Solved], arguments: Namespace, console: Console) -> Non
     if output is None and arguments.input not in (None, "-"):
         output = os.path.splitext(arguments.input)[0] + formats.suffix(arguments.format, models[0])
     files.Inputs(_paths(arguments)).protect(output)
-    total = sum(sizes.solution_count(run) for model in models for run in model.runs)
-    with console.progress(total, "solution"):
+    with console.progress(sizes.total_solutions(models), "solution"):
         common.deliver(formats.render(results, arguments.format, arguments.table), output, console)

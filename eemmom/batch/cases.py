@@ -1,0 +1,112 @@
+"""The cases of a sweep: grids of symbols' values, from ranges, lists and CSV files."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, product
+from typing import NamedTuple
+
+from eemmom import limits
+from eemmom.errors import InputError, Origin
+
+Case = tuple[str, ...]  # each symbol's value as text, which `--set` would take
+
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([A-Za-z]*)\s*")
+
+
+class Factor(NamedTuple):
+    """Symbols that change together, and the values that they take."""
+
+    names: tuple[str, ...]
+    rows: "list[Case] | _Range"
+
+
+class Cases:
+    """Every combination of the factors' rows, the last factor changing fastest."""
+
+    def __init__(self, factors: Sequence[Factor]) -> None:
+        self.names = tuple(name for factor in factors for name in factor.names)
+        self.factors = factors
+        folded = [name.casefold() for name in self.names]
+        if len(set(folded)) < len(folded):
+            repeated = next(name for name in self.names if folded.count(name.casefold()) > 1)
+            raise InputError(f"the sweep varies {repeated} twice")
+        self.count = math.prod(len(factor.rows) for factor in factors)
+        limits.require(min(self.count, 10**18), limits.SWEEP_CASES, "sweep cases")
+
+    def __iter__(self) -> Iterator[Case]:
+        return (tuple(chain(*rows)) for rows in product(*(rows for _, rows in self.factors)))
+
+
+@dataclass(frozen=True)
+class _Range:
+    """Evenly spaced values, made only once the whole grid is known to be within the limit."""
+
+    start: float
+    stop: float
+    size: int
+    unit: str
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __iter__(self) -> Iterator[Case]:
+        for index in range(self.size):
+            share = index / max(1, self.size - 1)
+            before, after = (1 - share) * self.start, share * self.stop
+            value = before + after if abs(before + after) > 1e-13 * abs(after) else 0.0
+            yield (f"{value:.12g}{self.unit}",)
+
+
+def varied(name: str, values: str) -> Factor:
+    """One symbol over `START:STOP:COUNT`, both ends included, or over `a,b,c`."""
+    try:
+        return Factor((name,), _range(values) if ":" in values else _list(values))
+    except InputError as error:
+        raise InputError(f"--vary {name}={values}: {error.cause}") from None
+
+
+def tabulated(text: str, name: str) -> Factor:
+    """The cases of a CSV file whose first row names the symbols."""
+    heading = text.lstrip().partition("\n")[0]
+    delimiter = next((mark for mark in ",;\t" if mark in heading), ",")
+    if text.count("\n") > limits.SWEEP_CASES:  # refuse before the slower reading below
+        limits.require(len(re.findall(r"\S.*", text)) - 1, limits.SWEEP_CASES, "sweep cases")
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    rows: list[Case] = []
+    try:
+        for cells in reader:
+            if any(row := tuple(map(str.strip, cells))):
+                if not all(row) or (rows and len(row) != len(rows[0])):
+                    cause = "each row needs one value for each symbol of the first row"
+                    raise InputError(cause, Origin(name, reader.line_num, delimiter.join(cells)))
+                rows.append(row)
+    except csv.Error as error:
+        raise InputError(f"this is not CSV: {error}", Origin(name, reader.line_num)) from None
+    if len(rows) < 2:
+        raise InputError("expected a row of symbols, and then a row for each case", Origin(name))
+    return Factor(rows[0], rows[1:])
+
+
+def _range(text: str) -> _Range:
+    *ends, size = map(str.strip, text.split(":"))
+    found = [match for end in ends if (match := _QUANTITY.fullmatch(end))]
+    if len(ends) != 2 or len(found) != 2 or not size.isdecimal() or not float(size):
+        raise InputError("expected START:STOP:COUNT, with two numbers and a count from 1 up")
+    (start, unit), (stop, other_unit) = (match.groups() for match in found)
+    if unit != other_unit:
+        raise InputError("START and STOP must have the same unit")
+    if not math.isfinite(float(start) - float(stop)):
+        raise InputError("START and STOP must be finite")
+    limits.require(float(size), limits.SWEEP_CASES, "sweep cases")
+    return _Range(float(start), float(stop), int(size), unit)
+
+
+def _list(text: str) -> list[Case]:
+    values = [value.strip() for value in text.split(",")]
+    if not all(values):
+        raise InputError("a value in the list is empty")
+    return [(value,) for value in values]

@@ -1,0 +1,121 @@
+"""One deck on finer and finer meshes, and how far its figures may be from their limits.
+
+docs/batch.md gives the rule, and how it fares against much finer meshes.
+"""
+
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from eemmom.api import sizes
+from eemmom.api.solving import Options, accept, meshed, prepare, require_room
+from eemmom.arrays import Floats
+from eemmom.batch import figures
+from eemmom.errors import InputError, MachineError, ModelWarning, Note
+from eemmom.model import Deck
+from eemmom.report.finite import require_finite
+from eemmom.results import Solution
+
+Kind = Literal["resistance", "reactance", "gain", "rcs"]
+Numbered = Iterable[tuple[int, Solution]]
+
+_SAFETY = 2.0
+_FASTEST, _SLOWEST = 0.5, 0.85  # the share of an error that halving the segments may leave
+_NULL = 0.01  # a cross section is judged against at least this share of the largest one
+
+
+class Label(NamedTuple):
+    """Which figure a value is. Gain is a ratio, and the others are in ohms and m²."""
+
+    run: int
+    frequency: float
+    kind: Kind
+    detail: str = ""  # the feed, or the direction of incidence
+
+
+class Level(NamedTuple):
+    """The figures on one mesh."""
+
+    refine: int
+    segments: int
+    labels: list[Label]
+    values: Floats
+    errors: Floats | None  # estimated; the first mesh has none
+    worst: float  # the largest relative error
+
+
+def refinements(
+    deck: Deck, options: Options, max_segments: int, watch: Callable[[Numbered], Numbered] = iter
+) -> Iterator[Level]:
+    """Split the segments in 1, 2, 4, ... for as long as the size limit and the memory allow."""
+    deck = Deck(tuple(map(figures.pared, accept(deck, options))))
+    size = max(sizes.pieces(model, 1) for model in deck.models)
+    if 2 * size > max_segments:
+        cause = f"refining once makes {2 * size:,} segments: raise --max-segments to allow that"
+        raise InputError(cause, deck.models[0].structure.origin)
+    jobs, history = prepare(deck, options._replace(refine=1)), []
+    while True:
+        found = [each for pair in watch(figures.numbered(jobs)) for each in _figures(*pair)]
+        labels, values, scales = map(list, zip(*found, strict=True))
+        require_finite(values)
+        history.append(np.array(values))
+        errors = estimate(history) if len(history) > 1 else None
+        worst = np.inf if errors is None else _worst(labels, errors, np.array(scales))
+        refine, segments = jobs[0].options.refine, max(len(job.mesh.radii) for job in jobs)
+        yield Level(refine, segments, labels, history[-1], errors, worst)
+        options = options._replace(refine=2 * refine)
+        if 2 * segments > max_segments or not _fits(deck, options, needed=errors is None):
+            return
+        with warnings.catch_warnings():  # the first mesh has said what there is to say
+            warnings.simplefilter("ignore", ModelWarning)
+            warnings.simplefilter("ignore", Note)
+            jobs = [meshed(model, options) for model in deck.models]
+
+
+def estimate(history: Sequence[Floats]) -> Floats:
+    """The error of the last values, from two or more meshes that are each twice as fine.
+
+    If each change is `rate` times the one before, those to come sum to the last one times
+    rate/(1 - rate). Errors of opposite signs can cancel in one step, so a change counts as at
+    least a share of the one before.
+    """
+    changes = np.abs(np.diff(history[-3:], axis=0))
+    last = changes[-1]
+    if len(changes) == 1:
+        return np.asarray(_SAFETY * last * _SLOWEST / (1 - _SLOWEST))
+    before = changes[0]
+    rate = np.clip(last / np.maximum(before, 1e-300), _FASTEST, _SLOWEST)
+    return np.asarray(_SAFETY * np.maximum(last, before * _FASTEST) * rate / (1 - rate))
+
+
+def _fits(deck: Deck, options: Options, needed: bool) -> bool:
+    try:
+        for model in deck.models:
+            require_room(model, options)
+    except (InputError, MachineError):
+        if needed:
+            raise
+        return False
+    return True
+
+
+def _figures(run: int, solution: Solution) -> Iterator[tuple[Label, float, float]]:
+    """Each figure's label and value, and the size that its error is measured against."""
+    frequency = solution.frequency
+    for feed, ohms in enumerate(solution.feeds.impedance.tolist(), 1):
+        yield Label(run, frequency, "resistance", f"feed {feed}"), ohms.real, abs(ohms)
+        yield Label(run, frequency, "reactance", f"feed {feed}"), ohms.imag, abs(ohms)
+    if beam := figures.beam(solution):
+        gain = 10 ** (beam.gain_db / 10)
+        yield Label(run, frequency, "gain"), gain, gain
+    if wave := solution.scattering:
+        direction = f"from {wave.theta:g}, {wave.phi:g}"
+        yield Label(run, frequency, "rcs", direction), wave.backward, wave.backward
+
+
+def _worst(labels: list[Label], errors: Floats, scales: Floats) -> float:
+    scattered = np.array([label.kind == "rcs" for label in labels])
+    floor = _NULL * scales[scattered].max(initial=0)
+    return float(np.max(errors / np.maximum(scales, floor * scattered + 1e-300)))

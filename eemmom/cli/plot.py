@@ -1,0 +1,41 @@
+"""`eemmom plot DECK`: solve a deck and draw its results."""
+
+import os
+from argparse import Namespace
+
+from eemmom.api import sizes
+from eemmom.api.solving import prepare, require_room_for_results
+from eemmom.cli import common, files
+from eemmom.cli.console import Console
+from eemmom.errors import InputError, Origin
+from eemmom.report import IMAGE_FORMATS
+
+
+def run(arguments: Namespace, console: Console) -> int:
+    """Write one picture, whose format follows from its name."""
+    output = arguments.output or _default_output(arguments.deck)
+    image_format = os.path.splitext(output)[1][1:].lower()
+    if image_format not in IMAGE_FORMATS:
+        suffixes = ", ".join(f".{name}" for name in IMAGE_FORMATS)
+        raise InputError(f"a picture's name ends in one of {suffixes}", Origin(output))
+    files.Inputs([arguments.deck]).protect(output)
+    common.require_extra("plot", "matplotlib")
+    from eemmom.report import plot
+
+    jobs = prepare(common.read(arguments.deck, arguments), common.options(arguments))
+    models = [job.model for job in jobs]
+    require_room_for_results(models, "the results to draw")
+    frequency = arguments.mhz and 1e6 * arguments.mhz
+    with console.progress(sizes.total_solutions(models), "solution"):
+        results = [job.solved(console.counted(job.solutions())) for job in jobs]
+        picture = plot.render(results, arguments.kind, image_format, frequency)
+    files.write(output, [picture])
+    if arguments.output is None and not console.quiet:
+        console.say(f"eemmom: wrote {output}")
+    return 0
+
+
+def _default_output(deck: str) -> str:
+    if deck == "-":
+        raise InputError("a deck from stdin has no name for its picture: give -o FILE")
+    return os.path.splitext(os.path.basename(deck))[0] + ".png"
