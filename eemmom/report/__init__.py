@@ -17,6 +17,7 @@ TABLES = (
     "feeds",
     "currents",
     "pattern",
+    "peak",
     "near",
     "surface",
     "rcs",
@@ -24,7 +25,7 @@ TABLES = (
     "loads",
     "ports",
     "isolation",
-    "scattering",
+    "smatrix",
     "segments",
 )
 PLOTS = ("geometry", "cuts", "pattern", "impedance", "vswr", "smith", "rcs", "near")

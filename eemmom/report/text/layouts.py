@@ -7,6 +7,7 @@ A column's name is what a comparison calls it, and its ending tells how it is co
 from eemmom.report.text.table import Table
 
 CLOSING = "END OF REPORT"
+FAST_SWEEP = "FAST SWEEP: THIS SOLUTION COMES FROM A REDUCED MODEL"
 
 WIRES = Table(
     """

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, groupby
 
 from eemmom.model import Run
-from eemmom.report import Results
+from eemmom.report import Results, runs
 from eemmom.report.text import circuit, fields, figures, layouts, structure
 from eemmom.report.text.setting import Setting
 from eemmom.report.text.sweeps import Incidences, Summary
@@ -26,13 +26,11 @@ def render(results: Results) -> Iterator[str]:
     """The whole report of a deck, in chunks, each frequency as soon as it is solved."""
     banner = _BANNER
     for model, segments, solutions in results:
-        # The structure waits for a solution, so that a model that is refused prints nothing.
-        pending = iter(solutions)
-        first = [solution] if (solution := next(pending, None)) else []
         yield from _joined(chain([banner], structure.sections(model, segments)))
         banner = ""
-        for run, sweep in groupby(chain(first, pending), lambda solution: solution.run):
-            yield from _run(run, segments, sweep)
+        sweeps = groupby(runs.numbered(solutions), lambda each: (each[0], each[1].run))
+        for (_, run), sweep in sweeps:
+            yield from _run(run, segments, (solution for _, solution in sweep))
     yield f"{banner}\n\n  {layouts.CLOSING}\n"
 
 

@@ -31,8 +31,8 @@ _FREQUENCY = """
                                 FREQUENCY : {0:.{2}E} MHz
                                 WAVELENGTH: {1:.4E} Mtr
 """
-_FAST_SWEEP = """
-                        FAST SWEEP: THIS SOLUTION COMES FROM A REDUCED MODEL
+_FAST_SWEEP = f"""
+                        {layouts.FAST_SWEEP}
 """
 _LOADING = """
 

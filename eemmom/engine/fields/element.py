@@ -1,0 +1,56 @@
+"""An infinitesimal dipole as the source. See "Incident fields" in docs/fields.md."""
+
+from functools import partial
+from math import pi
+
+import numpy as np
+
+from eemmom.arrays import Complexes, Floats
+from eemmom.constants import ETA0
+from eemmom.engine.basis import Basis
+from eemmom.engine.fields.near import Field, reflected
+from eemmom.engine.fields.power import radiated_power
+from eemmom.engine.fields.space import Currents, Space
+from eemmom.model import CurrentElement
+from eemmom.results import Power
+
+
+def element_field(space: Space, element: CurrentElement, field: Field, points: Floats) -> Complexes:
+    """(P, 3) the element's field, with the ground's answer to it."""
+    source = Currents.of_element(element)
+    direct = partial(_dipole_field, space.wavenumber, source, field)
+    return direct(points) + reflected(space, source, direct, field, points)
+
+
+def induced_volts(space: Space, element: CurrentElement, basis: Basis) -> Complexes:
+    """(N,) the volts that the element induces in the basis functions."""
+    field = element_field(space, element, "E", basis.points.reshape(-1, 3))
+    return basis.test((field.reshape(basis.points.shape) * basis.tangents[:, None]).sum(axis=2))
+
+
+def element_power(
+    space: Space, element: CurrentElement, basis: Basis, amplitudes: Complexes, budget: Power
+) -> Power:
+    """`budget`, with what the element supplies and what it and the structure radiate together."""
+    near, source = space.near_wires(), Currents.of_element(element)
+    alone = -np.vdot(source.moments, element_field(near, element, "E", source.points)).real / 2
+    # By reciprocity, the structure's field at the element follows from the volts that it induces.
+    reaction = (amplitudes @ induced_volts(near, element, basis)).real / 2
+    both = map(np.concatenate, zip(source, Currents.on_wires(basis, amplitudes), strict=True))
+    radiated = radiated_power(space, Currents(*both))
+    return budget._replace(supplied=float(alone - reaction), radiated=radiated)
+
+
+def _dipole_field(wavenumber: float, source: Currents, field: Field, points: Floats) -> Complexes:
+    """The field in free space. At the dipole itself it is the finite part, which does the work."""
+    apart, moment = points - source.points, source.moments[0]
+    x = wavenumber * np.linalg.norm(apart, axis=1, keepdims=True)
+    at_source = x < 1e-12
+    x = x + at_source
+    unit = apart * (wavenumber / x)
+    wave = wavenumber**2 * np.exp(-1j * x) / (4 * pi * x)
+    if field == "H":
+        return np.where(at_source, 0, wave * (1j + 1 / x) * np.cross(moment, unit))
+    radial = unit * (unit @ moment)[:, None]
+    electric = wave * (1j * (radial - moment) + (1 / x - 1j / x**2) * (3 * radial - moment))
+    return ETA0 * np.where(at_source, -(wavenumber**2) / (6 * pi) * moment, electric)

@@ -1,0 +1,70 @@
+"""Far fields. See "Far fields" in docs/fields.md."""
+
+from math import pi
+
+import numpy as np
+
+from eemmom.arrays import Complexes, Floats
+from eemmom.constants import ETA0
+from eemmom.engine.fields.directions import Directions, grid
+from eemmom.engine.fields.space import Currents, Space
+from eemmom.engine.kernels import kernels
+from eemmom.model import FarField
+from eemmom.results import Pattern
+
+ISOTROPIC = 2 * pi / ETA0  # times |r·E|² gives the watts of an isotropic source as strong
+
+_SOLVED = 1e-7  # currents are exact to better than this share of the field that they make
+_ROUNDED = 1e-14  # and a sum to better than this share of its terms
+
+
+def volts_per_moment(space: Space) -> complex:
+    """r·E·exp(jkr) broadside to a moment of one ampere metre."""
+    return -1j * space.wavenumber * ETA0 / (4 * pi)
+
+
+def both_ways(space: Space, currents: Currents, frames: Floats) -> Complexes:
+    """(D, 2, 2) the radiation vector in free space: towards r̂ and -r̂, along θ̂ and φ̂."""
+    out = np.empty((frames.shape[1], 8))
+    arguments = *currents, space.wavenumber, frames
+    space.share(lambda *span: kernels.radiate(*arguments, *span, out), len(out), len(currents[0]))
+    return out.view(np.complex128).reshape(-1, 2, 2)
+
+
+def far_field(
+    space: Space, currents: Currents, directions: Directions, request: FarField | None = None
+) -> Complexes:
+    """(2, D) the θ and φ parts of r·E·exp(jkr). Only a `request` sees a screen or a cliff."""
+    vector = _radiation_vector(space, currents, directions)
+    if space.ground:
+        if space.soil and request and (request.cliff or request.screen):
+            from eemmom.engine.soil import reflected_far
+
+            seen = space.holds(directions.units[0])
+            angles = np.radians(directions.theta[seen]), np.radians(directions.phi[seen])
+            vector[:, seen] += reflected_far(
+                space.soil, request, space.frequency, *currents, *angles, space.workers
+            )
+        else:
+            image = _radiation_vector(space, currents.image(space.mirror), directions)
+            vertical, horizontal = space.reflections(directions.units[0, 2])
+            vector[0] += vertical * image[0]
+            vector[1] += horizontal * image[1]
+        vector *= space.holds(directions.units[0])
+    return vector * volts_per_moment(space)
+
+
+def pattern(
+    space: Space, currents: Currents, request: FarField, scale: float, radiated: float
+) -> Pattern:
+    """The answer to one request. `radiated` watts set the level of its round-off."""
+    directions = grid(request.theta, request.phi)
+    e_theta, e_phi = far_field(space, currents, directions, request)
+    terms = abs(volts_per_moment(space)) * float(np.abs(currents.moments.view(np.float64)).sum())
+    noise = _SOLVED * (radiated / ISOTROPIC) ** 0.5 + _ROUNDED * terms
+    visible = space.holds(directions.units[0])
+    return Pattern(request, directions.theta, directions.phi, e_theta, e_phi, visible, scale, noise)
+
+
+def _radiation_vector(space: Space, currents: Currents, directions: Directions) -> Complexes:
+    return both_ways(space, currents, directions.frames)[: len(directions.theta), 0].T.copy()

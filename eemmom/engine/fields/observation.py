@@ -1,0 +1,93 @@
+"""From one set of currents to all that a run asks about their fields."""
+
+from math import pi
+from typing import NamedTuple
+
+import numpy as np
+
+from eemmom.arrays import Complexes
+from eemmom.constants import ETA0, LIGHT_SPEED
+from eemmom.engine.basis import Basis
+from eemmom.engine.fields.directions import Directions
+from eemmom.engine.fields.far import ISOTROPIC, far_field, pattern
+from eemmom.engine.fields.incident import arrivals, intensity, wave_along
+from eemmom.engine.fields.power import radiated_power
+from eemmom.engine.fields.space import Currents, Space
+from eemmom.engine.workers import Workers
+from eemmom.model import CurrentElement, FarField, GroundWave, NearField, PlaneWaves, Run
+from eemmom.results import FieldMap, Pattern, Power, Scattering, SurfaceField
+from eemmom.results.ratios import ratio
+
+
+class Observed(NamedTuple):
+    """These parts of a `Solution`."""
+
+    power: Power
+    scattering: Scattering | None
+    patterns: tuple[Pattern, ...]
+    surface_fields: tuple[SurfaceField, ...]
+    near_fields: tuple[FieldMap, ...]
+
+
+def observe(
+    basis: Basis,
+    run: Run,
+    frequency: float,
+    amplitudes: Complexes,
+    wave: int,
+    budget: Power,
+    available: float,
+    workers: Workers,
+) -> Observed:
+    """The fields of the currents that the feeds, or the run's `wave`-th incident field, excite.
+
+    `budget` has the feeds' supply and the losses, and `available` is the feeds' available power.
+    """
+    space = Space(frequency, run.ground, workers)
+    currents = Currents.on_wires(basis, amplitudes)
+    radiated = radiated_power(space, currents)
+    power, scattering = budget._replace(radiated=radiated), None
+    reference = available if run.mismatch_loss else budget.supplied  # the watts of 0 dB
+    if isinstance(run.incident, PlaneWaves):
+        origin = arrivals(run.incident, slice(wave, wave + 1))
+        along = wave_along(space.near_wires(), run.incident, origin, basis)
+        power = power._replace(supplied=float(np.vdot(basis.moments(amplitudes), along).real / 2))
+        scattering = _cross_sections(space, currents, origin, power, intensity(run.incident))
+        reference = intensity(run.incident) * (LIGHT_SPEED / frequency) ** 2
+    elif isinstance(run.incident, CurrentElement):
+        from eemmom.engine.fields.element import element_power
+
+        power = element_power(space, run.incident, basis, amplitudes, power)
+        reference = ETA0 * (space.wavenumber * run.incident.moment) ** 2 / (12 * pi)
+    if space.soil:
+        power = power._replace(ground_loss=power.supplied - power.loss - power.radiated)
+
+    def scale(request: FarField) -> float:
+        left = reference - power.loss if run.incident else power.supplied - power.loss
+        return float(ratio(ISOTROPIC, left if request.directive and not scattering else reference))
+
+    far = [request for request in run.requests if isinstance(request, FarField)]
+    patterns = tuple(pattern(space, currents, request, scale(request), radiated) for request in far)
+    if not any(isinstance(request, GroundWave | NearField) for request in run.requests):
+        return Observed(power, scattering, patterns, (), ())
+
+    from eemmom.engine.fields.maps import field_maps
+
+    return Observed(power, scattering, patterns, *field_maps(space, basis, amplitudes, run, wave))
+
+
+def _cross_sections(
+    space: Space, currents: Currents, origin: Directions, power: Power, flux: float
+) -> Scattering:
+    """`flux` is the wave's intensity, and `power.supplied` what the structure takes from it."""
+    theta, phi = origin.theta.item(), origin.phi.item()
+    onward = {  # the way that the wave goes on, or over a ground its reflection
+        None: (180 - theta, phi + 180),
+        "x": (180 - theta, -phi),
+        "y": (180 - theta, 180 - phi),
+        "z": (theta, phi + 180),
+    }[space.ground.axis if space.ground else None]
+    both = Directions.at(np.array([theta, onward[0]]), np.array([phi, onward[1]]))
+    backward, forward = ISOTROPIC * (np.abs(far_field(space, currents, both)) ** 2).sum(axis=0)
+    watts = np.array([backward, forward, power.radiated, power.loss, power.supplied])
+    return Scattering(theta, phi, *ratio(watts, flux).tolist())

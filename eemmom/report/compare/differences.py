@@ -1,0 +1,82 @@
+"""Pairs the sections and lines of two reports, and words what differs."""
+
+from collections.abc import Iterator
+from itertools import takewhile
+from typing import NamedTuple
+
+from eemmom.report import TOLERANCE
+from eemmom.report.compare import cells
+from eemmom.report.compare.sections import (
+    Chapter,
+    Section,
+    chapters,
+    table_under,
+    without_closing,
+)
+from eemmom.report.text.layouts import CLOSING
+
+
+class Difference(NamedTuple):
+    """One thing that differs. `line` counts in the second report, and is 0 for the whole."""
+
+    line: int
+    section: str
+    detail: str
+
+    def __str__(self) -> str:
+        place = f"line {self.line}, " if self.line else ""
+        return f"{place}{self.section}: {self.detail}"
+
+
+def compare(expected: str, actual: str, tolerance: float = TOLERANCE) -> Iterator[Difference]:
+    """Each difference, in the reports' order. A report that is cut short is the only one given."""
+    old, new = without_closing(expected), without_closing(actual)
+    for name, body in ("expected", old), ("actual", new):
+        if body is None:
+            cause = f"it is cut short, or not eemmom's: its last line is not {CLOSING}"
+            yield Difference(0, f"the {name} report", cause)
+    if old is None or new is None or old == new:
+        return
+    before, after = chapters(old), chapters(new)
+    for pair in zip(before, after, strict=False):
+        yield from _in_chapter(*pair, tolerance)
+    for rest, word in (before[len(after) :], "missing"), (after[len(before) :], "unexpected"):
+        if rest:
+            first = next(iter(rest[0].values()))
+            yield Difference(0, first.name, f"this section and all after it are {word}")
+
+
+def _in_chapter(before: Chapter, after: Chapter, tolerance: float) -> Iterator[Difference]:
+    for key, section in before.items():
+        if key not in after:
+            yield Difference(0, section.name, "the section is missing")
+        elif section.text != after[key].text:
+            yield from _in_section(section, after[key], tolerance)
+    for key, section in after.items():
+        if key not in before:
+            yield Difference(section.line, section.name, "the section is unexpected")
+    if before.keys() == after.keys() and list(before) != list(after):
+        first = next(iter(after.values()))
+        yield Difference(first.line, first.name, "the sections that follow are in another order")
+
+
+def _in_section(before: Section, after: Section, tolerance: float) -> Iterator[Difference]:
+    old, new = before.lines(), after.lines()
+    if len(old) != len(new):
+        yield Difference(after.line, before.name, f"{len(old)} lines became {len(new)}")
+        return
+    pairs = list(zip(old, new, strict=True))
+    found: list[cells.Cell] = []
+    others, at = [], 0
+    while at < len(pairs):
+        table = table_under(old[max(at - 2, 0) : at]) if cells.is_row(pairs[at]) else None
+        if table:
+            rows = list(takewhile(cells.is_row, pairs[at:]))
+            found += cells.in_rows(table, rows, tolerance)
+            at += len(rows)
+        else:
+            others.append(pairs[at])
+            at += 1
+    found += cells.in_lines(others, tolerance)
+    for line, place, expected, actual in sorted(found, key=lambda cell: cell.line):
+        yield Difference(line, before.name, f"{place}: {expected} became {actual}")

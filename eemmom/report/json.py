@@ -1,0 +1,60 @@
+"""Every result as one JSON document, written a solution at a time. See docs/data.md."""
+
+import json
+from collections.abc import Iterator, Mapping
+
+from eemmom.report import Results, records, runs, tables
+from eemmom.results import Pattern, Solution
+
+VERSION = 1  # rises only when a name goes or changes its meaning
+
+
+def render(results: Results) -> Iterator[str]:
+    """The document in chunks, with one line for each structure and each solution."""
+    yield _opened({"schema": "eemmom", "version": VERSION}, "models")
+    for index, (model, segments, solutions) in enumerate(results):
+        structure = _lists(tables.segments(segments))
+        head = {"comments": model.comments, "basis": model.basis, "segments": structure}
+        yield ("," if index else "") + "\n" + _opened(head, "solutions")
+        for at, (run, solution) in enumerate(runs.numbered(solutions)):
+            yield ("," if at else "") + "\n" + _dump({"run": run, **_solution(solution)})
+        yield "\n]}"
+    yield "\n]}\n"
+
+
+def _solution(solution: Solution) -> dict[str, object]:
+    repeated = {name: list(map(_lists, of(solution))) for name, of in tables.REPEATED.items()}
+    for entry, pattern in zip(repeated["pattern"], solution.patterns, strict=True):
+        entry.update(_about_pattern(solution, pattern))
+    for entry, near in zip(repeated["near"], solution.near_fields, strict=True):
+        entry.update(field=near.request.field, with_incident=near.request.total)
+    return {
+        **records.place(solution),
+        "fast_sweep": bool(solution.interpolated),
+        **{name: of(solution) for name, of in records.RECORDS.items()},
+        **{name: _lists(of(solution)) for name, of in tables.SINGLE.items()},
+        **repeated,
+        "line_lengths": list(map(float, solution.line_lengths)),
+    }
+
+
+def _about_pattern(solution: Solution, pattern: Pattern) -> dict[str, object]:
+    gain, solid_angle = solution.average_gain(pattern) or (None, None)
+    return {
+        "directive": pattern.request.directive,
+        "average_gain": gain,
+        "solid_angle": solid_angle,
+    }
+
+
+def _lists(columns: tables.Columns) -> dict[str, object]:
+    return {name: c if c is None else tables.plain(c) for name, c in columns.items()}
+
+
+def _opened(members: Mapping[str, object], last: str) -> str:
+    """An object's start, up to the bracket that opens its last member's list."""
+    return _dump({**members, last: []}).removesuffix("]}")
+
+
+def _dump(value: object) -> str:
+    return json.dumps(value, separators=(",", ":"), allow_nan=False)

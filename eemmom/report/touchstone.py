@@ -1,0 +1,50 @@
+"""The S matrix of all the feeds as a Touchstone 1.1 file. See docs/data.md."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from eemmom.arrays import Complexes
+from eemmom.errors import InputError
+from eemmom.model import Model
+from eemmom.report import Results, runs
+from eemmom.report.tables import plain
+
+_PER_LINE = 8  # numbers, which is the format's limit of four values
+
+
+def render(results: Results) -> Iterator[str]:
+    """The file in chunks. The format needs each frequency once, in rising order."""
+    (model, segments, solutions), *others = results
+    if others:
+        raise InputError("a Touchstone file holds one structure, and this deck has several (NX)")
+    _require_one_network(model)
+    matrices = {}
+    for solution in solutions:
+        feeds = solution.feeds
+        matrices[float(f"{solution.frequency:.12g}")] = feeds.scattering
+    yield "! S parameters from eemmom\n"
+    for comment in model.comments:
+        yield f"! CM {''.join(c if ' ' <= c <= '~' else '?' for c in comment)}\n"
+    for port, number in enumerate(feeds.segments, 1):
+        yield f"! Port[{port}] = tag {segments.tag[number - 1]} segment {number}\n"
+    yield f"# MHz S RI R {feeds.reference_impedance:.12g}\n"
+    for frequency in sorted(matrices):
+        yield f"{frequency / 1e6:.12g} " + "\n  ".join(_lines(matrices[frequency])) + "\n"
+
+
+def _require_one_network(model: Model) -> None:
+    for run in model.runs:
+        if not run.sources:
+            raise InputError("a Touchstone file needs feeds, and this run has none", run.origin)
+        if runs.network(run) != runs.network(model.runs[0]):
+            cause = "this run differs from the first in its feeds, loads, networks, ground or ZO"
+            raise InputError(f"a Touchstone file holds one network, and {cause}", run.origin)
+
+
+def _lines(matrix: Complexes) -> Iterator[str]:
+    """A matrix row by row. A two-port is the exception: S11, S21, S12 and S22 on one line."""
+    for row in [matrix.T.ravel()] if len(matrix) == 2 else matrix:
+        numbers = plain(np.column_stack([row.real, row.imag]).ravel())
+        for first in range(0, len(numbers), _PER_LINE):
+            yield " ".join(map(repr, numbers[first : first + _PER_LINE]))
