@@ -6,7 +6,7 @@ from math import isfinite
 from typing import NamedTuple
 
 from eemmom.deck.omm.lines import Line
-from eemmom.deck.omm.remarks import Remarks
+from eemmom.deck.remarks import Remarks
 from eemmom.deck.text import number
 from eemmom.errors import InputError, Origin, warn
 
@@ -47,6 +47,15 @@ class Entry(NamedTuple):
         if len(numerals) > len(names) or self.line.surplus.strip(",; \t"):
             cause = f"what follows {self._usage(form)} is ignored"
             self.remarks.add("surplus", warn, cause, self.origin)
+        return list(map(self._value, names, numerals))
+
+    def leading(self, form: str) -> list[float]:
+        """The first numbers, which tell what form the rest have."""
+        names, numerals = form.split(), self.numerals()
+        if len(numerals) == 1:
+            numerals = numerals[0].split(",")
+        if self.line.words or len(numerals) < len(names):
+            raise self.misfit(f"{form} ...")
         return list(map(self._value, names, numerals))
 
     def choice(self, name: str, value: float, choices: range) -> int:

@@ -1,7 +1,6 @@
 """The `geometry` entries of a deck, and those that add to the last of them."""
 
 from cmath import rect
-from dataclasses import replace
 from math import radians
 
 from eemmom import limits
@@ -28,14 +27,14 @@ class Geometry:
     def geometry(self, entry: Entry) -> None:
         figure = read_figure(entry, len(self._figures) + 1)
         self._segments += figure.segments()
-        limits.require(min(self._segments, 10**18), limits.SEGMENTS, "segments", entry.origin)
+        limits.require(self._segments, limits.SEGMENTS, "segments", entry.origin)
         self._figures.append(figure)
         if len(figure.divisions) == 1:
             self._middle = Port(figure.tag, figure.divisions[0] // 2 + 1)
 
     def radius(self, entry: Entry) -> None:
         figure = self._last(entry)
-        self._figures[-1] = replace(figure, radius=entry.positive("it", *entry.numbers("metres")))
+        self._figures[-1] = figure._replace(radius=entry.positive("it", *entry.numbers("metres")))
         if len(figure.divisions) == 3:
             cause = "as in OpenMOM, `radius` reaches only a box's last face: `radiusall` sets all"
             entry.remarks.add("box radius", note, cause, entry.origin)
@@ -43,7 +42,7 @@ class Geometry:
     def offset(self, entry: Entry) -> None:
         figure = self._last(entry)
         x, y, z = entry.numbers("x y z")
-        self._figures[-1] = replace(figure, offset=(x, y, z))
+        self._figures[-1] = figure._replace(offset=(x, y, z))
 
     def feed(self, entry: Entry) -> None:
         volts, degrees = entry.numbers("volts degrees")

@@ -8,8 +8,8 @@ from eemmom import limits
 from eemmom.deck.omm import lines, plots, settings
 from eemmom.deck.omm.entries import Entry
 from eemmom.deck.omm.geometry import Geometry
-from eemmom.deck.omm.remarks import Remarks
 from eemmom.deck.parsers import Mismatch
+from eemmom.deck.remarks import Remarks
 from eemmom.deck.text import decode
 from eemmom.errors import InputError, Origin, note, warn
 from eemmom.model import Deck, FarField, Model, NearField, Request, Run, Structure
@@ -85,7 +85,7 @@ def _entries(origins: Iterator[Origin], remarks: Remarks, decimal_commas: bool) 
 
 
 def _pass_over(origin: Origin, remarks: Remarks, offset: int) -> None:
-    """OpenMOM ignores a line that it does not know. One that we know, but cannot read, is refused."""
+    """OpenMOM ignores a line that it does not know. A known key's faulty line is refused."""
     key = re.split(r"[\s,=]", origin.text, maxsplit=1)[0].lower()
     if key in _KEYS:
         rest = origin.text[offset:]
@@ -95,7 +95,9 @@ def _pass_over(origin: Origin, remarks: Remarks, offset: int) -> None:
     if "unknown" not in remarks:
         from difflib import get_close_matches
 
-        cause += "".join(f": did you mean `{near}`?" for near in get_close_matches(key[:30], _KEYS, 1))
+        cause += "".join(
+            f": did you mean `{near}`?" for near in get_close_matches(key[:30], _KEYS, 1)
+        )
     remarks.add("unknown", warn, cause, origin)
 
 

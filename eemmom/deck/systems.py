@@ -1,0 +1,52 @@
+"""Wires and boxes in the three coordinate systems, which decks of both kinds can use."""
+
+from collections.abc import Sequence
+from math import cos, radians, sin
+
+from eemmom.model import Coordinates, Point
+
+SYSTEMS: dict[int, Coordinates] = {1: "cartesian", 2: "cylindrical", 3: "spherical"}
+
+Corners = tuple[Point, Point, Point, Point]
+
+
+def path(start: Point, end: Point, segments: int, system: Coordinates) -> tuple[Point, ...]:
+    """The Cartesian points of a wire whose coordinates in `system` change evenly."""
+    shares = (index / segments for index in range(segments + 1))
+    return tuple(
+        _cartesian(
+            *((1 - share) * a + share * b for a, b in zip(start, end, strict=True)), system=system
+        )
+        for share in shares
+    )
+
+
+def rectangle(normal: int, at: float, spans: Sequence[float]) -> Corners:
+    """Corners at which coordinate number `normal`, from 0, is `at`.
+
+    `spans` are p1 p2 q1 q2, where p is the next coordinate, in cyclic order, and q the one after.
+    """
+    p1, p2, q1, q2 = spans
+    a, b, c, d = (cycled(normal, at, p, q) for p, q in ((p1, q1), (p2, q1), (p2, q2), (p1, q2)))
+    return a, b, c, d
+
+
+def cycled(first: int, a: float, b: float, c: float) -> Point:
+    """The point whose coordinates, in cyclic order from number `first`, are a, b and c."""
+    return ((a, b, c), (c, a, b), (b, c, a))[first]
+
+
+def faces(spans: Sequence[float], cells: Sequence[int]) -> list[tuple[Corners, tuple[int, int]]]:
+    """The corners and divisions of a box's faces at a1, a2, b1, b2, c1 and c2: its `spans`."""
+    found = []
+    for index, at in enumerate(spans):
+        p, q = (index // 2 + 1) % 3, (index // 2 + 2) % 3
+        sides = (*spans[2 * p : 2 * p + 2], *spans[2 * q : 2 * q + 2])
+        found.append((rectangle(index // 2, at, sides), (cells[p], cells[q])))
+    return found
+
+
+def _cartesian(a: float, b: float, c: float, system: Coordinates) -> Point:
+    if system == "spherical":
+        a, b, c = a * sin(radians(b)), c, a * cos(radians(b))
+    return (a, b, c) if system == "cartesian" else (a * cos(radians(b)), a * sin(radians(b)), c)
