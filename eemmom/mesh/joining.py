@@ -6,6 +6,7 @@ from eemmom.arrays import Bools, Floats, Ints
 from eemmom.mesh.vectors import least, norm
 
 TOLERANCE = 1e-3  # of a segment's length
+NEAR_MISS = 1e-2  # a free end this close was meant to join
 
 # A unit vector that is normal to no row or plane that people draw, so that their points spread out.
 _OBLIQUE = np.array([0.4656130573, 0.6823278038, 0.5635895392])
