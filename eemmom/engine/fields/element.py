@@ -14,6 +14,8 @@ from eemmom.engine.fields.space import Currents, Space
 from eemmom.model import CurrentElement
 from eemmom.results import Power
 
+_FIT_POINTS = 12
+
 
 def element_field(space: Space, element: CurrentElement, field: Field, points: Floats) -> Complexes:
     """(P, 3) the element's field, with the ground's answer to it."""
@@ -23,9 +25,15 @@ def element_field(space: Space, element: CurrentElement, field: Field, points: F
 
 
 def induced_volts(space: Space, element: CurrentElement, basis: Basis) -> Complexes:
-    """(N,) the volts that the element induces in the basis functions."""
-    field = element_field(space, element, "E", basis.points.reshape(-1, 3))
-    return basis.test((field.reshape(basis.points.shape) * basis.tangents[:, None]).sum(axis=2))
+    """(N,) the volts that the element induces in the basis functions.
+
+    Its field changes too fast for a spline's two points, which take the line that fits it best.
+    """
+    roots, weights = np.polynomial.legendre.leggauss(_FIT_POINTS if basis.name == "spline" else 1)
+    points = basis.start[:, None] + (1 + roots[:, None]) / 2 * (basis.end - basis.start)[:, None]
+    field = element_field(space, element, "E", points.reshape(-1, 3)).reshape(points.shape)
+    fit = weights[:, None] * (0.5 + 3 * roots[:, None] * (basis.positions - 0.5))
+    return basis.test((field * basis.tangents[:, None]).sum(axis=2) @ fit)
 
 
 def element_power(
@@ -36,9 +44,9 @@ def element_power(
     alone = -np.vdot(source.moments, element_field(near, element, "E", source.points)).real / 2
     # By reciprocity, the structure's field at the element follows from the volts that it induces.
     reaction = (amplitudes @ induced_volts(near, element, basis)).real / 2
-    both = map(np.concatenate, zip(source, Currents.on_wires(basis, amplitudes), strict=True))
-    radiated = radiated_power(space, Currents(*both))
-    return budget._replace(supplied=float(alone - reaction), radiated=radiated)
+    points, moments = Currents.on_wires(basis, amplitudes)
+    both = Currents(np.vstack([points, source.points]), np.vstack([moments, source.moments]))
+    return budget._replace(supplied=float(alone - reaction), radiated=radiated_power(space, both))
 
 
 def _dipole_field(wavenumber: float, source: Currents, field: Field, points: Floats) -> Complexes:
@@ -53,4 +61,4 @@ def _dipole_field(wavenumber: float, source: Currents, field: Field, points: Flo
         return np.where(at_source, 0, wave * (1j + 1 / x) * np.cross(moment, unit))
     radial = unit * (unit @ moment)[:, None]
     electric = wave * (1j * (radial - moment) + (1 / x - 1j / x**2) * (3 * radial - moment))
-    return ETA0 * np.where(at_source, -(wavenumber**2) / (6 * pi) * moment, electric)
+    return np.where(at_source, -ETA0 * wavenumber**2 / (6 * pi) * moment, ETA0 * electric)

@@ -6,11 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from eemmom.arrays import Array, Complexes, Floats
+from eemmom.arrays import Complexes, Floats
 from eemmom.constants import ETA0
 from eemmom.engine.basis import Basis
+from eemmom.engine.fields.kernels import kernels
 from eemmom.engine.fields.space import Currents, Space, in_lanes
-from eemmom.engine.kernels import kernels
+from eemmom.engine.jit import LANES, scratch
 
 Field = Literal["E", "H"]
 
@@ -19,24 +20,22 @@ def wire_field(
     space: Space, basis: Basis, amplitudes: Complexes, field: Field, points: Floats
 ) -> Complexes:
     """(P, 3) the field of the structure's currents."""
-    lumps = _lumps(basis, amplitudes)
-    lines = basis.start, basis.end - basis.start, basis.radii, basis.polynomials(amplitudes)
+    currents, polynomials = Currents.on_wires(basis, amplitudes), basis.polynomials(amplitudes)
+    sources = _point_sources(basis, currents, polynomials)
+    smooth = slice(None if basis.name == "spline" else 0)
+    pieces = np.column_stack([basis.start, basis.tangents, basis.lengths, basis.radii])[smooth]
+    arguments = sources, pieces, polynomials[smooth], space.wavenumber
 
     def direct(observers: Floats) -> Complexes:
-        columns = in_lanes(observers.T)
-        out = np.zeros((6, columns.shape[1]))
-        common = space.wavenumber, int(field == "H"), columns
+        observers, out = np.ascontiguousarray(observers), np.empty(observers.shape, complex)
 
         def add(start: int, stop: int) -> None:
-            kernels.add_point_fields(*lumps, *common, start, stop, out)
-            if basis.name == "spline":
-                kernels.add_line_fields(*lines, *common, start, stop, out)
+            rest = observers[start:stop], scratch((6, LANES)), out[start:stop]
+            kernels.induce(*arguments, int(field == "H"), *rest)
 
-        space.share(add, columns.shape[1], 8 * len(basis))
-        factor = 1 if field == "H" else -1j * ETA0 / space.wavenumber
-        return np.asarray((out[:3] + 1j * out[3:]).T[: len(observers)] * (factor / (4 * pi)))
+        space.share(add, len(observers), 3 * sources.shape[1])
+        return out * ((1 if field == "H" else -1j * ETA0 / space.wavenumber) / (4 * pi))
 
-    currents = Currents.on_wires(basis, amplitudes)
     return direct(points) + reflected(space, currents, direct, field, points)
 
 
@@ -60,22 +59,22 @@ def reflected(
     return image_factor(space.soil, space.frequency) * image + rest
 
 
-def _lumps(basis: Basis, amplitudes: Complexes) -> tuple[Array, ...]:
-    """The currents and charges that lie at points, as `add_point_fields` takes them.
+def _point_sources(basis: Basis, currents: Currents, polynomials: Complexes) -> Floats:
+    """The sample points, then the nodes that hold a charge, as `induce` takes them.
 
     Both bases leave a charge where a current meets the ground, which a perfect image cancels.
     """
-    at_ends = basis.polynomials(amplitudes) @ np.array([[-1, 1], [0, 1], [0, 1]])
-    charges, radii = np.zeros(len(basis.nodes), complex), np.zeros(len(basis.nodes))
-    np.add.at(charges, basis.ends, at_ends)
+    constant, linear, square = polynomials.T
+    u, (points, moments) = basis.positions, currents
+    slopes = (linear[:, None] + 2 * u * square[:, None]).ravel() / len(u)
+    steps, radii = np.zeros(len(basis.nodes), complex), np.zeros(len(basis.nodes))
+    np.add.at(steps, basis.ends, np.column_stack([constant, -(constant + linear + square)]))
     np.maximum.at(radii, basis.ends, basis.radii[:, None])
-    nodes = np.flatnonzero(basis.grounded | (basis.name == "pulse"))
-    pieces = np.arange(len(basis) if basis.name == "pulse" else 0)
-    strengths = np.zeros((len(pieces) + len(nodes), 2), complex)
-    strengths[: len(pieces), 0], strengths[len(pieces) :, 1] = amplitudes[pieces], charges[nodes]
-    return (
-        np.concatenate([basis.points[pieces, 0], basis.nodes[nodes]]),
-        np.concatenate([(basis.end - basis.start)[pieces], np.zeros((len(nodes), 3))]),
-        np.concatenate([basis.radii[pieces], radii[nodes]]),
-        strengths,
-    )
+    charged = basis.grounded | (basis.name == "pulse")
+
+    points = np.vstack([points, basis.nodes[charged]])
+    radii = np.append(basis.radii.repeat(len(u)), radii[charged])
+    moments = np.vstack([moments, np.zeros((charged.sum(), 3))])
+    charges = np.append(slopes, steps[charged])
+    columns = [points, radii**2, moments.real, moments.imag, charges.real, charges.imag]
+    return in_lanes(np.column_stack(columns).T)

@@ -1,40 +1,51 @@
-"""The integral of the far field over the sphere. See "Radiated power" in docs/fields.md."""
+"""The integral of the far field over the sphere. See "Radiated power" in docs/fields.md.
+
+The functions below find the mean of |N|², the radiation vector across r̂. Sizes and distances are
+in radians: metres times the wavenumber.
+"""
 
 from functools import lru_cache
-from math import ceil, fsum, hypot, pi
+from math import ceil, fsum, hypot
 
 import numpy as np
 
 from eemmom.arrays import Floats
 from eemmom.engine.fields.directions import Directions
-from eemmom.engine.fields.far import ISOTROPIC, both_ways, far_field, volts_per_moment
+from eemmom.engine.fields.far import ISOTROPIC, both_ways, volts_per_moment
+from eemmom.engine.fields.kernels import kernels
 from eemmom.engine.fields.space import Currents, Space, in_lanes
-from eemmom.engine.kernels import kernels
+from eemmom.engine.jit import LANES
 
-# Sizes and distances are in radians: metres times the wavenumber.
-_TINY = 0.03  # the pairs of a smaller structure could cancel to round-off
-_PARKED_DISTANCE = 200.0
-_PARKED_SHARE = 0.01  # of the summed moments
+_FEW_POINTS = 400  # whose pairs take no longer than any rule
+_CANCELLED = 1e-8  # a sum over pairs that is a smaller share of its terms has lost too many digits
+_PARKED_GAP = 30.0
+_PARKED_SHARE = 1e-5  # of the summed moments, for each radian of the gap
 _MOST_RINGS = 512
 _MOST_AZIMUTHS = 1024
-_FEW_POINTS = 400  # whose pairs take no longer than any rule
 
 
 def radiated_power(space: Space, currents: Currents) -> float:
     """The watts that cross the sphere at infinity, or the half of it above a ground."""
+    return ISOTROPIC * abs(volts_per_moment(space)) ** 2 * max(_mean_square(space, currents), 0.0)
+
+
+def _mean_square(space: Space, currents: Currents) -> float:
+    few = len(currents.points) <= _FEW_POINTS
+    if few and (mean := _by_sound_pairs(space, currents)):
+        return mean
+
     reach = _reach(space, currents)
-    if max(reach) > _PARKED_DISTANCE / 2:
+    if 2 * hypot(*reach) > _PARKED_GAP:
         core, parked = _split_off_parked(space, currents)
         if len(parked.points):
-            apart = _by_pairs(space._replace(ground=None) if space.soil else space, parked)
-            return radiated_power(space, core) + apart
+            return _mean_square(space, core) + _by_pairs(space, core, parked)
 
     axis = space.normal if space.ground else reach.index(max(reach))
     rings, azimuths = _order(reach, axis, bool(space.soil))
-    if not space.soil and max(reach) > _TINY:
-        too_large = rings == _MOST_RINGS or azimuths == _MOST_AZIMUTHS
-        if too_large or len(currents.points) <= max(_FEW_POINTS, rings * azimuths):
-            return _by_pairs(space, currents)
+    too_large = rings == _MOST_RINGS or azimuths == _MOST_AZIMUTHS
+    sparse = too_large or len(currents.points) < rings * azimuths
+    if sparse and not few and (mean := _by_sound_pairs(space, currents)):
+        return mean
     return _by_rule(space, currents, axis, rings, azimuths)
 
 
@@ -42,21 +53,22 @@ def _reach(space: Space, currents: Currents) -> list[float]:
     """Half of each side of the box that holds the currents and their image."""
     coordinates = currents.points.T.copy()
     low, high = coordinates.min(axis=1), coordinates.max(axis=1)
+    halves = (high - low) / 2
     if space.ground:
-        low[space.normal] = -high[space.normal]
-    reach: list[float] = ((high - low) * (space.wavenumber / 2)).tolist()
+        halves[space.normal] = max(high[space.normal], -low[space.normal])
+    reach: list[float] = (halves * space.wavenumber).tolist()
     return reach
 
 
 def _split_off_parked(space: Space, currents: Currents) -> tuple[Currents, Currents]:
-    """The core, and currents so weak and so far from it that their powers simply add."""
+    """The core, and currents so weak and so far from it that the two hardly interfere."""
     points, moments = currents
     sizes = np.linalg.norm(moments, axis=1)
     distances = space.wavenumber * np.linalg.norm(points - points[sizes.argmax()], axis=1)
     order = distances.argsort()
-    within, ordered = sizes[order].cumsum(), distances[order]
-    gaps = (np.diff(ordered) > _PARKED_DISTANCE) & (within[:-1] >= (1 - _PARKED_SHARE) * within[-1])
-    core, parked = np.split(order, [gaps.argmax() + 1 if gaps.any() else len(order)])
+    within, gaps = sizes[order].cumsum(), np.diff(distances[order])
+    cuts = (gaps > _PARKED_GAP) & (within[-1] - within[:-1] <= _PARKED_SHARE * gaps * within[:-1])
+    core, parked = np.split(order, [cuts.argmax() + 1 if cuts.any() else len(order)])
     return Currents(points[core], moments[core]), Currents(points[parked], moments[parked])
 
 
@@ -64,64 +76,67 @@ def _order(reach: list[float], axis: int, soil: bool) -> tuple[int, int]:
     """How many rings of constant θ a hemisphere needs, and how many azimuths on each."""
 
     def degree(size: float) -> float:  # of the spherical harmonics in the power pattern
-        return float(2 * size + 5 * size ** (1 / 3) + 6)
+        return float(2 * size + 5 * size ** (1 / 3) + 4)
 
     whole, across = degree(hypot(*reach)), degree(hypot(reach[axis - 1], reach[axis - 2]))
-    rings = whole / 2 + 16 if soil else whole / 4
-    return min(4 * ceil(rings / 4), _MOST_RINGS), min(8 * ceil(across / 8), _MOST_AZIMUTHS)
+    rings = 8 * ceil(whole / 16 + 2) if soil else ceil(whole / 4)
+    return min(rings, _MOST_RINGS), min(LANES * ceil(across / LANES), _MOST_AZIMUTHS)
 
 
 def _by_rule(space: Space, currents: Currents, axis: int, rings: int, azimuths: int) -> float:
-    directions, weights = _hemisphere(axis, rings, azimuths, bool(space.soil))
-    if space.ground:
-        squares = np.abs(far_field(space, currents, directions)).T ** 2
-    else:
-        vectors = both_ways(space, currents, directions.frames).reshape(-1, 4)
-        squares = np.abs(vectors * volts_per_moment(space)) ** 2
-    return ISOTROPIC * float((weights @ squares).sum())
+    frames, cosines, weights = _hemisphere(axis, rings, azimuths, bool(space.soil))
+    vectors = both_ways(space, currents, frames).reshape(rings, 2, azimuths // 2, 2, 2)
+    if space.ground:  # the image sends up what the currents send down, half a turn further round
+        factors = np.column_stack(space.reflections(cosines))[:, None, None]
+        vectors = vectors[:, :, :, 0] + factors * vectors[:, ::-1, :, 1]
+    return float(weights @ np.square(vectors.view(np.float64)).reshape(rings, -1).sum(axis=1))
 
 
 @lru_cache(maxsize=8)
-def _hemisphere(axis: int, rings: int, azimuths: int, soil: bool) -> tuple[Directions, Floats]:
-    """Directions about an axis, and the share of the whole sphere that each stands for."""
+def _hemisphere(axis: int, rings: int, azimuths: int, soil: bool) -> tuple[Floats, Floats, Floats]:
+    """Frames about an axis, each ring's cos θ, and the share of the sphere of a point on it."""
+    nodes, weights = np.polynomial.legendre.leggauss(rings if soil else 2 * rings)
     if soil:  # cos θ = t² crowds the horizon, where good soil's reflection changes fast
-        nodes, weights = _gauss(rings)
         cosines, weights = (1 + nodes) ** 2 / 4, weights * (1 + nodes) / 2
     else:  # the other hemisphere, or the image, makes the integrand even
-        cosines, weights = (half[rings:] for half in _gauss(2 * rings))
+        cosines, weights = nodes[rings:], weights[rings:]
     theta = np.repeat(np.degrees(np.arccos(cosines)), azimuths)
     about_z = Directions.at(theta, np.tile(np.arange(azimuths) * (360 / azimuths), rings))
     frames = np.roll(about_z.units, axis + 1, axis=1).reshape(9, -1)
-    return about_z._replace(frames=frames), np.repeat(weights / (2 * azimuths), azimuths)
+    return frames, cosines, weights / (2 * azimuths)
 
 
-def _gauss(size: int) -> tuple[Floats, Floats]:
-    """Gauss-Legendre nodes on (-1, 1) and their weights, by Newton's method."""
-    nodes = -np.cos(pi * (np.arange(size) + 0.75) / (size + 0.5))
-    for _ in range(4):
-        before, value = np.ones(size), nodes
-        for n in range(2, size + 1):
-            before, value = value, (2 - 1 / n) * nodes * value - (1 - 1 / n) * before
-        slope = size * (before - nodes * value) / (1 - nodes**2)
-        nodes = nodes - value / slope
-    return nodes, 2 / ((1 - nodes**2) * slope**2)
+def _by_sound_pairs(space: Space, currents: Currents) -> float | None:
+    """The sum over all pairs, where it applies and keeps its digits."""
+    if space.soil:
+        return None
+    mean = _by_pairs(space, currents)
+    terms = len(currents.points) * np.vdot(currents.moments, currents.moments).real
+    return mean if mean > _CANCELLED * terms else None
 
 
-def _by_pairs(space: Space, currents: Currents) -> float:
+def _by_pairs(space: Space, *groups: Currents) -> float:
+    """The closed form, over the pairs with a member in the last group. It leaves soil out."""
+
     def columns(of: Currents) -> Floats:
-        return in_lanes(
-            np.hstack([space.wavenumber * of.points, of.moments.real, of.moments.imag]).T
-        )
+        rows = [space.wavenumber * of.points.T, of.moments.real.T, of.moments.imag.T]
+        return in_lanes(np.concatenate(rows))
 
-    tests = columns(currents)
-    sources = [tests, columns(currents.image(space.mirror))] if space.ground else [tests]
+    tables = [columns(group) for group in groups]
+    tests, last = np.concatenate(tables, axis=1), tables[-1].shape[1]
+    sources = [tests]
+    if space.ground and not space.soil:
+        sources.append(
+            tests * np.concatenate([space.mirror, -space.mirror, -space.mirror])[:, None]
+        )
+    skipped = tests.shape[1] - last
     sums: list[float] = []
 
     def add(start: int, stop: int) -> None:
         out = np.empty(1)
         for source in sources:
-            kernels.sum_pairs(tests, source, start, stop, out)
+            kernels.sum_pairs(tests, source, skipped + start, skipped + stop, out)
             sums.append(out.item())
 
-    space.share(add, tests.shape[1], tests.shape[1])
-    return ISOTROPIC * abs(volts_per_moment(space)) ** 2 * max(fsum(sums), 0.0)
+    space.share(add, last, tests.shape[1])
+    return fsum(sums)

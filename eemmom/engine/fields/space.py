@@ -78,7 +78,7 @@ class Space(NamedTuple):
 
     def holds(self, vectors: Floats) -> Bools:
         """Which of these (3, D) points or directions are not below the ground."""
-        return (vectors[self.normal] > -_GRAZING) | (self.ground is None)
+        return np.asarray((vectors[self.normal] > -_GRAZING) | (self.ground is None))
 
     def reflections(self, cosines: Floats) -> tuple[Complexes, Complexes] | tuple[float, float]:
         """What multiplies the θ and the φ part of a perfect ground's plane reflected wave."""
