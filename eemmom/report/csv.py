@@ -25,7 +25,7 @@ Block = tuple[Mapping[str, object], tables.Columns]  # what some rows share, and
 
 
 def render(results: Results, table: str | None = None) -> Iterator[str]:
-    """The table in chunks. By default it is the first solution's feeds, or else its RCS or power."""
+    """The table in chunks. The default is the first solution's feeds, or its RCS or power."""
     is_empty = True
     for number, (_, segments, solutions) in enumerate(results, 1):
         if table == "segments":

@@ -144,7 +144,7 @@ class Solution:
         """The radiation efficiency with the mismatch loss."""
         return float(ratio(self.power.radiated, self.available_power))
 
-    @property
+    @cached_property
     def peak(self) -> Peak | None:
         """The first direction of greatest gain. None without a pattern or under a plane wave."""
         if self.scattering or not self.patterns:

@@ -7,15 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eemmom.arrays import Array, Bools, Floats
+from eemmom.arrays import Bools, Floats
 from eemmom.report.compare.sections import Line
 from eemmom.report.compare.tolerances import Columns
 from eemmom.report.text.table import Column, Table
 
-Pair = tuple[Line, Line]
-
 _REAL = re.compile(r"([+-]?\d{1,100}\.\d{1,100}(?:E[+-](?:[012]?\d\d))?)")
-_ROW = re.compile(r"(?:[-+.\dE ]++|LINEAR|RIGHT|LEFT|STRAIGHT|CROSSED)++", re.ASCII)
 # A number outside a table is compared as the column that its unit calls to mind.
 _UNITS = {
     "Watts": "power",
@@ -34,74 +31,69 @@ class Cell(NamedTuple):
     actual: str
 
 
-def is_row(pair: Pair) -> bool:
-    """Whether both lines hold nothing but a table's values."""
-    return all(_ROW.fullmatch(line.text) and line.text[-1] != "-" for line in pair)
-
-
-def in_rows(table: Table, rows: Sequence[Pair], tolerance: float) -> Iterator[Cell]:
-    """The differences between pairs of a table's rows."""
-    if all(expected.text == actual.text for expected, actual in rows):
-        return
-    columns = table.columns
-    try:
-        cells = np.array([_cells(pair, len(columns)) for pair in rows], object).T
-        numbers = np.where([[[c.style == "s"]] for c in columns], "0", cells).astype(float)
-    except ValueError:  # not what this table holds
-        numbers = np.array(np.nan)
-    if not np.isfinite(numbers).all():
-        yield from in_lines(rows, tolerance)
-        return
+def in_rows(
+    table: Table, expected: str, actual: str, line: int, tolerance: float
+) -> Iterator[Cell]:
+    """The differences between two tables of as many rows. A ValueError if one is no such table."""
+    old, new, columns = expected.splitlines(), actual.splitlines(), table.columns
+    if len(old[-1].split()) != len(new[-1].split()):
+        raise ValueError("the last rows have other columns")
+    numbers = np.stack([_numbers(table, expected), _numbers(table, actual)], axis=1)
     values = Columns([column.name for column in columns], numbers, tolerance)
-    flags = [_differ(values, *each) for each in zip(columns, cells, numbers, strict=True)]
-    for row, at in np.argwhere(np.transpose(flags)):
-        yield Cell(rows[row][1].number, f"row {row + 1}, {columns[at].name}", *cells[at, :, row])
+    flags = [_differ(values, *each) for each in zip(columns, numbers, strict=True)]
+    return (
+        Cell(line + row, f"row {row + 1}, {columns[at].name}", *_pick(at, old[row], new[row]))
+        for row, at in zip(*np.transpose(flags).nonzero(), strict=True)
+    )
 
 
-def in_lines(pairs: Sequence[Pair], tolerance: float) -> Iterator[Cell]:
-    """The differences between pairs of lines. Only their real numbers have a tolerance."""
-    by_kind = defaultdict(list)
-    for expected, actual in pairs:
-        old, new = _REAL.split(expected.text), _REAL.split(actual.text)
-        is_comment = expected.text.startswith("CM")
-        if is_comment or [t.split() for t in old[::2]] != [t.split() for t in new[::2]]:
-            if expected.text != actual.text:
-                yield Cell(actual.number, "text", repr(expected.text), repr(actual.text))
+def in_lines(expected: Sequence[Line], actual: Sequence[Line], tolerance: float) -> list[Cell]:
+    """The differences between lines, in their order. Only real numbers have a tolerance."""
+    found, by_kind = [], defaultdict(list)
+    for (_, before), (line, after) in zip(expected, actual, strict=True):
+        old, new = _REAL.split(before), _REAL.split(after)
+        if before.startswith("CM") or list(map(str.split, old[::2])) != [*map(str.split, new[::2])]:
+            found += [Cell(line, "text", repr(before), repr(after))] if before != after else []
             continue
         for at in range(1, len(old), 2):
             unit = (old[at + 1].split() or [""])[0]
-            place = f"{_label(old[0])} ({unit})" if unit in _UNITS else _label(old[at - 1])
-            by_kind[_UNITS.get(unit, "value")].append(Cell(actual.number, place, old[at], new[at]))
+            cell = Cell(line, _place(old, at, unit), old[at], new[at])
+            by_kind[_UNITS.get(unit, "value")].append(cell)
     for kind, cells in by_kind.items():
         numbers = np.array([cell[2:] for cell in cells], float).T
         units = np.array([max(map(_last_digit, cell[2:])) for cell in cells])
         flags = Columns([kind], numbers[None], tolerance).differ(kind, units)
-        yield from (cell for cell, flag in zip(cells, flags, strict=True) if flag)
+        found += [cell for cell, flag in zip(cells, flags, strict=True) if flag]
+    return sorted(found, key=lambda cell: cell.line)
 
 
-def _cells(pair: Pair, count: int) -> list[list[str]]:
-    """Both lines' cells. The last row of normalised gains may be short."""
-    expected, actual = (line.text.split() for line in pair)
-    if len(expected) != len(actual) or len(expected) > count:
+def _numbers(table: Table, text: str) -> Floats:
+    """(columns, rows) with each word as its index. The last row of normalised gains is short."""
+    for index, word in enumerate(table.words):
+        text = text.replace(f" {word.strip()}", f" {index}")
+    rows = text.splitlines()
+    rows[-1] += " 0" * (len(table.columns) - len(rows[-1].split()))
+    numbers = np.loadtxt(rows, comments=None, ndmin=2).T
+    if len(numbers) != len(table.columns) or not np.isfinite(numbers).all():
         raise ValueError("the rows have other columns")
-    padding = ["0"] * (count - len(expected))
-    return [expected + padding, actual + padding]
+    return numbers
 
 
-def _differ(values: Columns, column: Column, cells: Array, numbers: Floats) -> Bools:
-    changed: Bools = cells[0] != cells[1]
+def _pick(at: int, expected: str, actual: str) -> tuple[str, str]:
+    return expected.split()[at], actual.split()[at]
+
+
+def _differ(values: Columns, column: Column, numbers: Floats) -> Bools:
+    changed: Bools = numbers[0] != numbers[1]
+    if column.style == "d" or column.name == "type" or not changed.any():
+        return changed
     if column.name == "sense":
         return changed & ~values.is_nearly_linear()
-    if column.style in "ds":
-        return changed
     unit = 10.0**-column.decimals
     if column.style == "E":
-        return values.differ(column.name, unit * _decade(np.abs(numbers).max(axis=0)))
+        decade = 10 ** np.floor(np.log10(np.abs(numbers).max(axis=0).clip(1e-300)))
+        return values.differ(column.name, unit * decade)
     return values.differ(column.name, unit)
-
-
-def _decade(sizes: Floats) -> Floats:
-    return np.asarray(10 ** np.floor(np.log10(sizes.clip(1e-300))))
 
 
 def _last_digit(number: str) -> float:
@@ -112,5 +104,9 @@ def _last_digit(number: str) -> float:
     return 10.0 ** (int(exponent or 0) - len(digits.partition(".")[2]))
 
 
-def _label(words: str) -> str:
-    return " ".join(words.strip(" =:(,-").split()) or "value"
+def _place(pieces: Sequence[str], at: int, unit: str) -> str:
+    """What to call a number in a line that is split into words and numbers by turns."""
+    words = " ".join(pieces[0 if unit in _UNITS else at - 1].strip(" =:(,-").split())
+    if not words[:1].isalpha():
+        return f"value {len(''.join(pieces[: at + 1]).split())}"
+    return f"{words} ({unit})" if unit in _UNITS else words

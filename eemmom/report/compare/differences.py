@@ -1,18 +1,12 @@
 """Pairs the sections and lines of two reports, and words what differs."""
 
-from collections.abc import Iterator
-from itertools import takewhile
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from eemmom.report import TOLERANCE
 from eemmom.report.compare import cells
-from eemmom.report.compare.sections import (
-    Chapter,
-    Section,
-    chapters,
-    table_under,
-    without_closing,
-)
+from eemmom.report.compare.sections import Block, Chapter, Section, chapters, without_closing
 from eemmom.report.text.layouts import CLOSING
 
 
@@ -61,22 +55,21 @@ def _in_chapter(before: Chapter, after: Chapter, tolerance: float) -> Iterator[D
 
 
 def _in_section(before: Section, after: Section, tolerance: float) -> Iterator[Difference]:
-    old, new = before.lines(), after.lines()
-    if len(old) != len(new):
-        yield Difference(after.line, before.name, f"{len(old)} lines became {len(new)}")
+    old, new = before.blocks(), after.blocks()
+    if [block.size() for block in old] != [block.size() for block in new]:
+        was, now = (sum(block.size() for block in blocks) for blocks in (old, new))
+        detail = f"{was} lines became {now}" if was != now else "its rows and text are out of step"
+        yield Difference(after.line, before.name, detail)
         return
-    pairs = list(zip(old, new, strict=True))
-    found: list[cells.Cell] = []
-    others, at = [], 0
-    while at < len(pairs):
-        table = table_under(old[max(at - 2, 0) : at]) if cells.is_row(pairs[at]) else None
-        if table:
-            rows = list(takewhile(cells.is_row, pairs[at:]))
-            found += cells.in_rows(table, rows, tolerance)
-            at += len(rows)
-        else:
-            others.append(pairs[at])
-            at += 1
-    found += cells.in_lines(others, tolerance)
-    for line, place, expected, actual in sorted(found, key=lambda cell: cell.line):
-        yield Difference(line, before.name, f"{place}: {expected} became {actual}")
+    for pair in zip(old, new, strict=True):
+        for line, place, expected, actual in _in_block(*pair, tolerance):
+            yield Difference(int(line), before.name, f"{place}: {expected} became {actual}")
+
+
+def _in_block(old: Block, new: Block, tolerance: float) -> Iterable[cells.Cell]:
+    if old.text == new.text:
+        return ()
+    if old.table:
+        with suppress(ValueError):
+            return cells.in_rows(old.table, old.text, new.text, new.line, tolerance)
+    return cells.in_lines(old.lines(), new.lines(), tolerance)

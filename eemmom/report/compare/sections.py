@@ -2,13 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from eemmom.report.text import layouts
 from eemmom.report.text.table import Table
 
-_TITLE = re.compile(r"^ +-{4,} ([A-Z][A-Z ]*) -{4,}[ \r]*$", re.MULTILINE)
+_TITLE = re.compile(r"\n ++-{4,} ([A-Z][A-Z ]*) -{4,}[ \r]*(?=\n)")
+_ROWS = re.compile(r"^((?: *+-?\d.*\n)++)", re.MULTILINE)
 _MHZ = re.compile(r"FREQUENCY : *(\d\.\d+E[+-]\d+) MHz")
 _OPENERS = "COMMENTS", "FREQUENCY", "SWEEP SUMMARY"
 
@@ -20,6 +20,23 @@ class Line(NamedTuple):
     text: str
 
 
+class Block(NamedTuple):
+    """Rows that each start with a number, or the text between such rows."""
+
+    line: int
+    text: str
+    table: Table | None  # that whose heading stands above the rows
+
+    def lines(self) -> list[Line]:
+        """The lines that count. How a frequency was solved is no part of its results."""
+        numbered = enumerate(map(str.strip, self.text.split("\n")), self.line)
+        return [Line(*each) for each in numbered if each[1] not in ("", layouts.FAST_SWEEP)]
+
+    def size(self) -> int:
+        """How many lines count."""
+        return self.text.count("\n") if self.table else len(self.lines())
+
+
 class Section(NamedTuple):
     """A title and what follows it."""
 
@@ -27,10 +44,13 @@ class Section(NamedTuple):
     line: int
     text: str
 
-    def lines(self) -> list[Line]:
-        """The lines that count. How a frequency was solved is no part of its results."""
-        numbered = enumerate(map(str.strip, self.text.split("\n")), self.line)
-        return [Line(*each) for each in numbered if each[1] not in ("", layouts.FAST_SWEEP)]
+    def blocks(self) -> list[Block]:
+        """Text and rows by turns."""
+        found, line, heading = [], self.line, ""
+        for text in _ROWS.split(self.text + "\n"):
+            found.append(Block(line, text, _TABLES.get(heading)))
+            line, heading = line + text.count("\n"), _last_words(text)
+        return found
 
 
 # The sections of a structure, a frequency or a summary, by title and by the count of that title.
@@ -45,7 +65,7 @@ def without_closing(report: str) -> str | None:
 
 def chapters(report: str) -> list[Chapter]:
     """The report, divided wherever a structure, a frequency or a summary begins."""
-    starts = [("BANNER", 0), *((found[1], found.start()) for found in _TITLE.finditer(report))]
+    starts = [("BANNER", 0), *((found[1], found.start() + 1) for found in _TITLE.finditer(report))]
     stops = [start for _, start in starts[1:]] + [len(report)]
     found: list[Chapter] = []
     line, where, seen = 1, "", Counter[str]()
@@ -61,17 +81,13 @@ def chapters(report: str) -> list[Chapter]:
     return found
 
 
-def table_under(lines: Sequence[Line]) -> Table | None:
-    """The table whose heading ends with these two lines."""
-    return _TABLES.get(_words([line.text for line in lines]))
-
-
-def _words(heading: Sequence[str]) -> str:
-    return " ".join(" ".join(heading).split())
+def _last_words(heading: str) -> str:
+    """The last two lines, with single spaces."""
+    return " ".join(" ".join(heading.rsplit("\n", 3)[-3:]).split())
 
 
 _TABLES = {
-    _words(table.heading.splitlines()[-2:]): table
+    _last_words(table.heading): table
     for table in (*vars(layouts).values(), layouts.NORMALISED_GAINS[-1])
     if isinstance(table, Table)
 }

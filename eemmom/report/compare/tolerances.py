@@ -22,7 +22,7 @@ class Columns:
         self._reaches: dict[str, Floats] = {}
 
     def differ(self, name: str, unit: Floats | float) -> Bools:
-        """Whether each row differs by more than the tolerance and `unit`, its last digit's worth."""
+        """Whether each row differs by more than the tolerance plus `unit`, its last digit."""
         change = np.abs(np.subtract(*self._values[name]))
         if period := _period(name):
             change = np.abs((change + period / 2) % period - period / 2)
@@ -63,7 +63,7 @@ class Columns:
 
     def _amplitude(self, name: str) -> Floats:
         if name.endswith("_db"):
-            return 10 ** (np.minimum(self._values[name].max(axis=0), 3000) / 20)
+            return np.asarray(10 ** (np.minimum(self._values[name].max(axis=0), 3000) / 20))
         return self._size(name)
 
     def _scale(self, stem: str) -> Floats:
@@ -76,7 +76,7 @@ class Columns:
         return size if stem in _OWN_SCALE else np.maximum(size, _SMALL * size.max())
 
     def _reach(self, ending: str) -> Floats:
-        """The largest amplitude in each row's columns of one kind, or a share of its neighbours'."""
+        """Each row's largest amplitude in columns of one kind, or a share of its neighbours'."""
         if ending not in self._reaches:
             names = [n for n in self._values if n.endswith(ending) and n != "axial_ratio_db"]
             size = np.max([self._amplitude(name) for name in names], axis=0)
@@ -89,7 +89,8 @@ class Columns:
 
     def _ellipse_allowance(self) -> Floats:
         """How far an axial ratio may move, which in a null is all the way."""
-        return 2 * self._tolerance * self._reach("_db") / self._amplitude("total_db").clip(1e-50)
+        total = self._amplitude("total_db").clip(1e-50)
+        return np.asarray(2 * self._tolerance * self._reach("_db") / total)
 
 
 def _period(name: str) -> int:

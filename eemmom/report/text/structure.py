@@ -28,12 +28,17 @@ _SPECIFICATION = """
 _GROUNDED = """
      GROUND PLANE SPECIFIED.
      WHERE WIRE ENDS TOUCH GROUND, CURRENT WILL BE INTERPOLATED TO IMAGE IN GROUND PLANE.
-"""
-_SEGMENTATION = """
 
+"""
+_TOTAL = """
      TOTAL SEGMENTS USED: {0}   SEGMENTS IN A SYMMETRIC CELL: {0}   SYMMETRY FLAG: 0
      BASIS FUNCTIONS: {1}
-
+"""
+_JUNCTIONS = """
+    ---------- MULTIPLE WIRE JUNCTIONS ----------
+    JUNCTION  SEGMENTS (- FOR END 1, + FOR END 2)
+"""
+_SEGMENTATION = """
 
                                ---------- SEGMENTATION DATA ----------
                                         COORDINATES IN METERS
@@ -52,7 +57,10 @@ def sections(model: Model, segments: Segments) -> Iterator[str]:
     yield from _shapes(model, segments)
     if model.structure.grounded:
         yield _GROUNDED
-    yield _SEGMENTATION.format(len(segments.tag), model.basis.upper())
+    yield _TOTAL.format(len(segments.tag), model.basis.upper())
+    if junctions := "".join(_junctions(segments)):
+        yield _JUNCTIONS + junctions
+    yield _SEGMENTATION
     yield from _segments(segments)
 
 
@@ -81,6 +89,22 @@ def _shapes(model: Model, segments: Segments) -> Iterator[str]:
             if isinstance(shape, Plate):
                 what = "WIRE GRID OF {} BY {} CELLS".format(*shape.divisions)
             yield " {:5} {:66} {:10.5f} {:5} {:5} {:5} {:4}\n".format(at + 1, what, *numbers)
+
+
+def _junctions(segments: Segments) -> Iterator[str]:
+    """A row for each point where three or more ends meet. End 2·i starts segment i, from 0."""
+    named = segments.neighbours.ravel()
+    ends = np.arange(len(named))
+    following = 2 * (np.abs(named) - 1) + (ends % 2 == (named < 0))
+    following = np.where((named == 0) | (named == ends // 2 + 1), ends, following)
+    lasts = np.flatnonzero((following < ends) & (following[following] != ends))
+    after = following.tolist()
+    for number, first in enumerate(np.sort(following[lasts]).tolist(), 1):
+        ring = [first]
+        while after[ring[-1]] > ring[-1]:
+            ring.append(after[ring[-1]])
+        names = [f" {(end // 2 + 1) * (1 if end % 2 else -1):4}" for end in ring]
+        yield f" {number:7}      {''.join(names)}\n"
 
 
 def _segments(segments: Segments) -> Iterator[str]:

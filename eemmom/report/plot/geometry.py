@@ -1,0 +1,78 @@
+"""The structure, coloured by its current."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from matplotlib.colors import Normalize
+from matplotlib.figure import SubFigure
+from matplotlib.ticker import EngFormatter, MaxNLocator
+from mpl_toolkits.mplot3d import Axes3D
+from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
+
+from eemmom.arrays import Bools, Floats
+from eemmom.report.plot.scene import Panel, Scene, caption
+from eemmom.results import Solution
+
+VIEW = {"projection": "3d", "elev": 24, "azim": -55, "computed_zorder": False}
+_THINNEST = 0.35  # side of the box, as a share of its longest
+_PARKED = 30  # times as far from the middle as the bulk of the wire reaches
+
+
+def panels(scene: Scene) -> Iterator[Panel]:
+    """The one view."""
+    if solution := scene.nearest(lambda _: True):
+        yield partial(_draw, solution)
+
+
+def _draw(solution: Solution, figure: SubFigure) -> None:
+    axes: Axes3D = figure.add_subplot(**VIEW)
+    segments, shown = solution.segments, _not_parked(solution)
+    ends = np.stack([segments.start, segments.end], axis=1)[shown]
+    amperes = np.abs(solution.currents[shown])
+    wires = Line3DCollection(
+        ends,
+        array=amperes,
+        cmap="turbo",
+        norm=Normalize(0, amperes.max() or 1),
+        linewidth=np.clip(30 / np.sqrt(len(ends)), 0.5, 3),
+        capstyle="round",
+        zorder=2,
+    )
+    axes.add_collection(wires)
+    _frame(axes, solution, ends.reshape(-1, 3))
+    if len(feeds := solution.feeds.segments[shown[solution.feeds.segments - 1]]):
+        ring = {"marker": "o", "color": "black", "fillstyle": "none", "linestyle": ""}
+        axes.plot(*segments.centre[feeds - 1].T, **ring, markersize=8, zorder=3, label="feed")
+        axes.legend(loc="upper left", handletextpad=0)
+    axes.set_title(f"Current at {caption(solution)}", wrap=False)
+    figure.colorbar(wires, ax=axes, shrink=0.6, pad=0.1, format=EngFormatter("A"))
+
+
+def _not_parked(solution: Solution) -> Bools:
+    """Leaves out the tiny far wires that end stubs, beside which an antenna would be a dot."""
+    centres, lengths = solution.segments.centre, solution.segments.length
+    distances = np.linalg.norm(centres - np.median(centres, axis=0), axis=1)
+    bulk = np.quantile(distances + lengths, 0.8, weights=lengths, method="inverted_cdf")
+    return np.asarray(distances <= _PARKED * bulk)
+
+
+def _frame(axes: Axes3D, solution: Solution, points: Floats) -> None:
+    """A box of true proportions around the points, standing on the ground if there is one."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    ground = solution.run.ground
+    if ground:
+        low[normal := "xyz".index(ground.axis)] = 0
+    sides = 1.05 * np.maximum(high - low, _THINNEST * (high - low).max())
+    low = (low + high - sides) / 2
+    if ground:
+        low[normal] = 0
+        square = np.roll([[0, 0, 0], [0, 1, 0], [0, 1, 1], [0, 0, 1]], normal, axis=1)
+        axes.add_collection(Poly3DCollection([low + sides * square], color="tan", alpha=0.35))
+    for name, start, side in zip("xyz", low, sides, strict=True):
+        axes.set(**{f"{name}lim": (start, start + side), f"{name}label": f"{name} (m)"})
+        axis = getattr(axes, f"{name}axis")
+        axis.set_major_locator(MaxNLocator(round(5 * side / sides.max())))
+        axis.set_pane_color("0.98")
+    axes.tick_params(labelsize=7, pad=0)
+    axes.set_box_aspect(sides, zoom=0.92)

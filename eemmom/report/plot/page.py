@@ -1,0 +1,99 @@
+"""Gathers the panels and lays them out."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from io import BytesIO
+from math import ceil
+from textwrap import shorten
+
+from matplotlib import style
+from matplotlib.figure import Figure
+
+from eemmom.errors import InputError, note
+from eemmom.model import Model
+from eemmom.report import Results
+from eemmom.report.plot import feeds, geometry, near, patterns, scattering
+from eemmom.report.plot.scene import Panel, Scene, middle
+
+# Each kind's panels, and what a deck needs for it to have any.
+_KINDS: Mapping[str, tuple[Callable[[Scene], Iterable[Panel]], str]] = {
+    "geometry": (geometry.panels, "a run"),
+    "cuts": (patterns.cut_panels, "a far field"),
+    "pattern": (patterns.surface_panels, "a far field"),
+    "impedance": (feeds.impedance_panels, "a source (EX 0)"),
+    "vswr": (feeds.vswr_panels, "a source (EX 0)"),
+    "smith": (feeds.smith_panels, "a source (EX 0)"),
+    "rcs": (scattering.panels, "a plane wave (EX 1)"),
+    "near": (near.panels, "a near field (NE, NH)"),
+}
+_OVER_FREQUENCY = "impedance", "vswr", "smith"
+_MOST_PANELS = 24
+_PANEL_INCHES = 4.4, 3.9
+_STYLE = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.grid": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "0.87",
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "savefig.dpi": 120,
+    "svg.hashsalt": "eemmom",  # so that one deck always gives the same bytes
+}
+_NO_DATE = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_LAST_LETTER = "\u04ff"  # matplotlib's font has Latin, Greek and Cyrillic, but no Japanese
+
+
+def render(
+    results: Results, kinds: Sequence[str], image_format: str, frequency: float | None = None
+) -> bytes:
+    """A picture of these kinds of plot, or of all that apply if none is named."""
+    models, scenes = [], []
+    for model, _, solutions in results:
+        models.append(model)
+        scenes.append(Scene(list(solutions), frequency or middle(model.runs)))
+    panels = _panels(scenes, kinds)
+    if len(panels) > _MOST_PANELS:
+        note(f"the picture has the first {_MOST_PANELS} of {len(panels)} panels; --kind picks some")
+    with style.context(["default", _STYLE]):
+        picture = BytesIO()
+        figure = _figure(panels[:_MOST_PANELS], _title(models[0]))
+        figure.savefig(picture, format=image_format, metadata=_NO_DATE.get(image_format))
+    return picture.getvalue()
+
+
+def _panels(scenes: Sequence[Scene], kinds: Sequence[str]) -> list[Panel]:
+    found = [
+        (kind, panel)
+        for scene in scenes
+        for kind in dict.fromkeys(kinds or _default_kinds(scene))
+        for panel in _KINDS[kind][0](scene)
+    ]
+    for kind in kinds:
+        if all(kind != drawn for drawn, _ in found):
+            raise InputError(f"the plot {kind} would be empty: it needs {_KINDS[kind][1]}")
+    return [panel for _, panel in found]
+
+
+def _default_kinds(scene: Scene) -> list[str]:
+    is_sweep = len(feeds.sweep(scene)) > 1
+    return [kind for kind in _KINDS if is_sweep or kind not in _OVER_FREQUENCY]
+
+
+def _figure(panels: Sequence[Panel], title: str) -> Figure:
+    rows = 2 if len(panels) == 4 else ceil(len(panels) / 4)
+    columns = ceil(len(panels) / rows)
+    width, height = _PANEL_INCHES
+    figure = Figure((columns * width, rows * height + 0.3), layout="constrained")
+    figure.suptitle(shorten(title, 45 * columns, placeholder=" …"), size=12, parse_math=False)
+    grid = figure.add_gridspec(rows, columns, hspace=0.04)
+    for at, panel in enumerate(panels):
+        panel(figure.add_subfigure(grid[at]))
+    return figure
+
+
+def _title(model: Model) -> str:
+    """The first comment that has words, if the font can show them."""
+    title = next((text for text in model.comments if any(map(str.isalpha, text))), "")
+    if max(filter(str.isalpha, title), default="") > _LAST_LETTER:
+        return ""
+    return "".join(c if c.isprintable() and c <= _LAST_LETTER else " " for c in title)
