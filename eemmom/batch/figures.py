@@ -12,9 +12,12 @@ from eemmom.model import FarField, Ground, Listing, Model, PlaneWaves, Run, Step
 from eemmom.results import Solution
 from eemmom.results.ratios import decibels, ratio
 
+# With its opposite, this is the whole sphere. It stands in when a run asks for no pattern.
+_HALF_SPHERE = FarField(Steps(0, 5, 37), Steps(0, 5, 37))
+
 
 class Beam(NamedTuple):
-    """The strongest direction of a run's own patterns."""
+    """The strongest direction of a run's own patterns, or of the sphere if it has none."""
 
     theta: float
     phi: float
@@ -28,9 +31,11 @@ def pared(model: Model) -> Model:
 
 
 def beam(solution: Solution) -> Beam | None:
-    """Of a solution of a pared model. None without a pattern, or under a plane wave."""
+    """Of a solution of a pared model. None under a plane wave."""
     count = len(solution.patterns) // 2
     fronts, backs = solution.patterns[:count], solution.patterns[count:]
+    if count and fronts[0].request == _HALF_SPHERE:
+        fronts, backs = fronts + backs, backs + fronts
     if (peak := replace(solution, patterns=fronts).peak) is None:
         return None
     opposites: list[tuple[float, float]] = []
@@ -51,8 +56,8 @@ def numbered(jobs: Sequence[Job]) -> Iterator[tuple[int, Solution]]:
 
 
 def _pared(run: Run) -> Run:
-    requests = () if isinstance(run.incident, PlaneWaves) else run.requests
-    fronts = [request for request in requests if isinstance(request, FarField)]
+    own = [request for request in run.requests if isinstance(request, FarField)]
+    fronts = [] if isinstance(run.incident, PlaneWaves) else own or [_HALF_SPHERE]
     backs = [_opposite(request, run.ground) for request in fronts]
     return replace(run, requests=(*fronts, *backs), listing=Listing(currents=None))
 

@@ -52,9 +52,9 @@ def deliver(chunks: Iterable[str], path: str | None, console: Console) -> None:
 
 
 def require_extra(extra: str, module: str) -> None:
-    """Say how to install an optional part, unless it is there."""
+    """Say how to install an optional part into this very environment, unless it is there."""
     if find_spec(module) is None:
-        raise InputError(
-            f"this needs the extra '{extra}'. Install it with: pip install {module} (or, in a "
-            f'clone of eemmom: pip install ".[{extra}]", or uv tool install --reinstall ".[{extra}]")'
-        )
+        python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
+        has_pip = find_spec("pip") is not None  # uv's environments have none
+        install = f"{python} -m pip install" if has_pip else f"uv pip install --python {python}"
+        raise InputError(f'this needs an extra. Install it with: {install} "eemmom[{extra}]"')

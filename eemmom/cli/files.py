@@ -31,10 +31,11 @@ class Inputs:
         self._names = {_identity(0 if path == "-" else path): path for path in paths}
 
     def protect(self, output: str | None) -> None:
-        """Refuse an output that is one of the inputs, under any name or link."""
-        if output and output != "-" and (found := _identity(output)) and found in self._names:
+        """Refuse an output that is an input, under any name or link. `-` or None is stdout."""
+        path = None if output == "-" else output
+        if (found := _identity(path or 1)) and found in self._names:
             cause = f"writing here would replace the input {self._names[found]}"
-            raise InputError(f"{cause}: choose another name", Origin(output))
+            raise InputError(f"{cause}: choose another name", Origin(path or "<stdout>"))
 
 
 def read_text(path: str) -> str:

@@ -7,7 +7,7 @@ from eemmom.api import sizes
 from eemmom.api.solving import prepare, require_room_for_results
 from eemmom.cli import common, files
 from eemmom.cli.console import Console
-from eemmom.errors import InputError, Origin
+from eemmom.errors import InputError, Origin, note
 from eemmom.report import IMAGE_FORMATS
 
 
@@ -22,16 +22,17 @@ def run(arguments: Namespace, console: Console) -> int:
     common.require_extra("plot", "matplotlib")
     from eemmom.report import plot
 
-    jobs = prepare(common.read(arguments.deck, arguments), common.options(arguments))
+    frequency = arguments.mhz and 1e6 * arguments.mhz
+    deck = plot.with_sphere(common.read(arguments.deck, arguments), frequency)
+    jobs = prepare(deck, common.options(arguments))
     models = [job.model for job in jobs]
     require_room_for_results(models, "the results to draw")
-    frequency = arguments.mhz and 1e6 * arguments.mhz
     with console.progress(sizes.total_solutions(models), "solution"):
         results = [job.solved(console.counted(job.solutions())) for job in jobs]
         picture = plot.render(results, arguments.kind, image_format, frequency)
     files.write(output, [picture])
-    if arguments.output is None and not console.quiet:
-        console.say(f"eemmom: wrote {output}")
+    if arguments.output is None:
+        note(f"wrote {output}")
     return 0
 
 

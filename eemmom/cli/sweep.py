@@ -12,7 +12,7 @@ from eemmom.batch.cases import Cases, tabulated, varied
 from eemmom.batch.sweep import Finished, Sweep
 from eemmom.cli import common, files, journal, spreading
 from eemmom.cli.console import Console
-from eemmom.errors import InputError
+from eemmom.errors import InputError, Origin, note
 from eemmom.version import __version__
 
 
@@ -65,8 +65,8 @@ def _to_stream(plan: Sweep, cases: Cases, arguments: Namespace, console: Console
 def _to_file(plan: Sweep, cases: Cases, arguments: Namespace, console: Console) -> int:
     path = arguments.output + journal.SUFFIX
     with journal.Journal(path, _identity(plan, cases), arguments.resume) as record:
-        if record.done and not console.quiet:
-            console.say(f"eemmom: going on after case {record.done} of {cases.count}")
+        if arguments.resume:
+            note(f"{record.done} of {cases.count} cases were done before", Origin(path))
         with _solved(plan, cases, record.done, arguments, console) as finished:
             for each in finished:
                 record.add(each.outcome.failure is not None, each.lines)

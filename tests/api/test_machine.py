@@ -1,0 +1,56 @@
+"""Cores and memory inside containers, from made-up copies of the kernel's files."""
+
+import pytest
+
+from eemmom import MachineError, machine
+
+GB = 10**9
+VERSION_1 = {
+    "proc/self/cgroup": "4:memory:/job\n3:cpu,cpuacct:/job\n",
+    "groups/memory/memory.limit_in_bytes": 2**63 - 4096,
+    "groups/memory/job/memory.limit_in_bytes": 4 * GB,
+    "groups/memory/job/memory.usage_in_bytes": 3 * GB,
+    "groups/memory/job/memory.stat": f"cache 7\ntotal_inactive_file {GB}\n",
+    "groups/cpu/job/cpu.cfs_quota_us": 250_000,
+    "groups/cpu/job/cpu.cfs_period_us": 100_000,
+}
+VERSION_2 = {  # the limits are on a group above the process's own
+    "proc/self/cgroup": "0::/pod/job\n",
+    "groups/pod/job/memory.max": "max",
+    "groups/pod/job/cpu.max": "max 100000",
+    "groups/pod/memory.max": 4 * GB,
+    "groups/pod/memory.current": 3 * GB,
+    "groups/pod/memory.stat": f"anon 7\ninactive_file {GB}\n",
+    "groups/pod/cpu.max": "250000 100000",
+}
+
+
+@pytest.fixture
+def system(tmp_path, monkeypatch):
+    monkeypatch.setattr(machine, "_PROC", f"{tmp_path}/proc")
+    monkeypatch.setattr(machine, "_CGROUPS", f"{tmp_path}/groups")
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64), raising=False)
+
+    def install(files):
+        for name, content in files.items():
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name).write_text(str(content))
+
+    return install
+
+
+@pytest.mark.parametrize("files", [VERSION_1, VERSION_2])
+def test_a_containers_limits_count(system, files):
+    system({"proc/meminfo": "MemTotal: 99000000 kB\nMemAvailable: 90000000 kB\n", **files})
+    assert (machine.cores(), machine.available_memory()) == (3, 2 * GB)
+    with pytest.raises(MachineError, match=r"segments need 2\.5 GB of memory, and 2\.0 GB is"):
+        machine.require_memory(int(2.5 * GB), "segments")
+
+
+def test_without_a_container_the_systems_memory_counts(system):
+    system({"proc/meminfo": "MemTotal: 9000 kB\nMemAvailable: 5000 kB\n"})
+    assert (machine.cores(), machine.available_memory()) == (64, 5000 * 1024)
+
+
+def test_without_linuxs_files_there_is_still_an_answer(system):
+    assert machine.available_memory() > 10**8
