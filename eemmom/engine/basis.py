@@ -13,7 +13,7 @@ Every method takes arrays with further trailing axes too, one column for each ex
 
 import numpy as np
 
-from eemmom.arrays import Array, Complexes
+from eemmom.arrays import Array, Complexes, Floats, Ints
 from eemmom.mesh import Mesh
 from eemmom.model import BasisName
 
@@ -76,6 +76,14 @@ class Basis:
         parts = _each_piece(self.weights.transpose(0, 2, 1), field)
         at_nodes = self._sum_at_nodes(parts[:, 1:])
         return np.asarray(parts[:, 0] + at_nodes[self.ends[:, 1]] - at_nodes[self.ends[:, 0]])
+
+    def meeting_at(self, nodes: Ints) -> tuple[Ints, Ints, Floats]:
+        """For each piece at each of `nodes`: an index in `nodes`, the piece, and its sign in α."""
+        counts = self.degrees[nodes]
+        owners = np.repeat(np.arange(len(nodes)), counts)
+        offsets = self._first_of_node[nodes] - (np.cumsum(counts) - counts)
+        pieces, sides = np.divmod(self._by_node[np.arange(len(owners)) + offsets[owners]], 2)
+        return owners, pieces, 2.0 * sides - 1
 
     def _sum_at_nodes(self, at_ends: Array) -> Array:
         flat = at_ends.reshape(2 * len(self), *at_ends.shape[2:])

@@ -73,7 +73,10 @@ def gather(basis: Basis, block: Ints) -> Cloud:
     pieces = _pieces(basis, members, slots != spare)
 
     if basis.name == "spline":
-        table, point_slots = _spline_points(basis, members, pieces, slots != spare), slots.repeat(2, 0)
+        table, point_slots = (
+            _spline_points(basis, members, pieces, slots != spare),
+            slots.repeat(2, 0),
+        )
     else:
         table = _pulse_points(pieces, basis.nodes[own_nodes])
         point_slots = np.full((spare, 3), spare)

@@ -35,6 +35,12 @@ class Tiles:
         self._images = [] if axis is None else [cloud.mirrored(axis) for cloud in self._clouds]
         self._corrections: dict[tuple[int, int, bool], _Corrections | None] = {}
 
+    @property
+    def extent(self) -> float:
+        """A distance that no two points exceed, images included."""
+        points = np.concatenate([cloud.points[:3] for cloud in self._clouds + self._images], axis=1)
+        return float(np.linalg.norm(np.ptp(points, axis=1)))
+
     def fill(self, i: int, j: int, wavenumber: float, image_weight: complex, tile: Array) -> None:
         """Add the ohms between blocks i and j to `tile`. A perfect ground's weight is 1."""
         factor = -1j * ETA0 / (4 * np.pi * wavenumber)

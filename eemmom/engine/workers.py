@@ -5,6 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
+from contextvars import copy_context
 from typing import Generic, NamedTuple, TypeVar
 
 In = TypeVar("In")
@@ -67,7 +68,8 @@ class Workers(NamedTuple):
 class _Task(threading.Thread, Generic[Out]):
     def __init__(self, function: Callable[..., Out], *arguments: object) -> None:
         super().__init__(daemon=True)
-        self._call = lambda: function(*arguments)
+        context = copy_context()  # it holds NumPy's error state
+        self._call = lambda: context.run(function, *arguments)
         self._failure: BaseException | None = None
         self.start()
 

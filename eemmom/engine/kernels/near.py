@@ -169,9 +169,9 @@ def _contract(shapes: Floats, s: int, errors: Floats, t: int) -> tuple[float, fl
     inverse = direct = 0.0
     for a in range(3):
         for b in range(3):
-            if weight := shapes[s, a] * shapes[t, b]:
-                inverse += weight * errors[0, a, b]
-                direct += weight * errors[1, a, b]
+            weight = shapes[s, a] * shapes[t, b]
+            inverse += weight * errors[0, a, b]
+            direct += weight * errors[1, a, b]
     return inverse, direct
 
 

@@ -54,7 +54,7 @@ def add_integrals(outer: Stick, inner: Stick, sums: Floats) -> None:
         near, far = (half + 1) // 2, half // 2 + 1 - half % 2
         cut, gap = _pick(cuts, near), _pick(gaps, near)
         width = 1.0 if smooth else (_pick(cuts, far) - cut) / 2
-        scale = max(math.sqrt(gap ** 2 + radius**2), 1e-5)
+        scale = max(math.sqrt(gap**2 + radius**2), 1e-5)
         while abs(width) > 1e-9:
             last = abs(width) * _SMOOTH < scale
             rest = 0.0 if last else width / _GRADING

@@ -1,0 +1,57 @@
+"""The impedance of each kind of load. An element's fields may be arrays, one value per segment."""
+
+from typing import Any
+
+import numpy as np
+
+from eemmom.arrays import Complexes, Floats
+from eemmom.constants import MU0
+from eemmom.model import Conductivity, FixedImpedance, Insulation, Lumped, Trap
+
+OPEN = 1e100  # ohms that stand for an open circuit
+
+_ASYMPTOTIC = 30.0  # |x| beyond which I0(x)/I1(x) is this series in 1/x, highest power first
+_SERIES = (27 / 32, 63 / 128, 3 / 8, 3 / 8, 1 / 2, 1)
+
+
+def impedance(element: Any, omega: float, length: Floats, radius: Floats) -> Complexes:
+    """The ohms in series with segments of these sizes."""
+    match element:
+        case FixedImpedance(ohms):
+            return np.asarray(ohms, complex)
+        case Lumped(resistance, inductance, capacitance, parallel, per_metre):
+            scale = np.where(per_metre, length, 1.0)
+            r, xl, bc = resistance * scale, omega * inductance * scale, omega * capacitance * scale
+            siemens = _inverse(r) + 1j * (bc - _inverse(xl))
+            return np.where(parallel, _inverse(siemens, OPEN), r + 1j * (xl - _inverse(bc)))
+        case Trap(quality, inductance, capacitance):
+            coil = _inverse(omega * inductance) * (_inverse(quality) - 1j)
+            return _inverse(coil + 1j * omega * capacitance, OPEN)
+        case Insulation(permittivity, outer_radius):
+            henries = MU0 / (2 * np.pi) * (1 - 1 / permittivity) * np.log(outer_radius / radius)
+            return np.asarray(1j * omega * henries * length)
+    assert isinstance(element, Conductivity)
+    sigma = element.siemens_per_metre
+    gamma = np.sqrt(1j * omega * MU0 * sigma)
+    return np.asarray(length * gamma / (2 * np.pi * radius * sigma) * _bessel_ratio(gamma * radius))
+
+
+def is_spread(element: object) -> bool:
+    """Whether the element acts all along a segment, and not as one gap."""
+    return isinstance(element, Conductivity | Insulation) or getattr(element, "per_metre", False)
+
+
+def _inverse(values: Any, of_zero: float = 0.0) -> Any:
+    return np.where(values == 0, of_zero, 1 / np.where(values == 0, 1, values))
+
+
+def _bessel_ratio(x: Complexes) -> Complexes:
+    """I0(x)/I1(x), by the recurrence I(n-1)/I(n) = 2n/x + I(n+1)/I(n) where x is small."""
+    ratios = np.polyval(_SERIES, 1 / x)
+    small = np.abs(x) < _ASYMPTOTIC
+    if small.any():
+        step, ratio = 2 / x[small], np.ones(small.sum(), complex)
+        for order in range(int(np.abs(x[small]).max()) + 12, 0, -1):
+            ratio = order * step + 1 / ratio
+        ratios[small] = ratio
+    return np.asarray(ratios)

@@ -1,0 +1,100 @@
+"""Blocked LDLᵀ of a complex symmetric matrix. See "The solver" in docs/theory.md.
+
+Z = T·D⁻¹·Tᵀ, where T is block lower triangular and D is its diagonal. Column by column,
+
+    T[i, j] = Z[i, j] - T[i, :j]·U[j],  with  U[j] = D[:j]⁻¹·T[j, :j]ᵀ,
+
+so each tile is filled once, just before its one matrix product.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from threading import Event
+from typing import Any
+
+import numpy as np
+
+from eemmom.arrays import Array, Complexes
+from eemmom.engine.matrix import Tiled, block_spans
+from eemmom.engine.workers import Workers
+
+
+class Factor:
+    """The factors in the precision `dtype`. A singular diagonal block raises `LinAlgError`."""
+
+    def __init__(self, matrix: Tiled, dtype: Any, workers: Workers) -> None:
+        self._spans = spans = block_spans(matrix.blocks)
+        self._dtype = dtype
+        self._workers = workers
+        # Each block row: T left of the diagonal, then the inverse of D.
+        self._rows = [np.empty((span.stop - span.start, span.stop), dtype) for span in spans]
+        self.diagonal = np.empty(spans[-1].stop, complex)  # of Z
+        workers.map(_Step.run, self._steps(matrix))
+
+    def solve(self, excitations: Complexes) -> Complexes:
+        """Z⁻¹·excitations, to the factors' precision."""
+        scales = np.abs(excitations).max(axis=0) + 1e-300  # so that small residuals fit in singles
+        scaled = (excitations / scales).astype(self._dtype)
+        groups = [scaled[:, first : first + 64] for first in range(0, scaled.shape[1], 64)]
+        self._workers.map(self._substitute, groups)
+        return np.asarray(scaled * scales)
+
+    def _substitute(self, x: Array) -> None:
+        for span, row in zip(self._spans, self._rows, strict=True):
+            x[span] = row[:, span] @ (x[span] - row[:, : span.start] @ x[: span.start])
+        below = np.zeros(x.shape, x.dtype)
+        for span, row in zip(self._spans[::-1], self._rows[::-1], strict=True):
+            x[span] -= row[:, span] @ below[span]
+            below[: span.start] += row[:, : span.start].T @ x[span]
+
+    def _steps(self, matrix: Tiled) -> Iterator["_Step"]:
+        """Each step follows those that it needs. The next pivot comes early, so that none waits."""
+        count = len(self._spans)
+        column: list[Array] = []  # holds U[j], which lives only as long as the steps that use it
+        pivot = _Step(partial(self._pivot, matrix, 0, column))
+        latest: dict[int, _Step] = {}  # in each row
+        yield pivot
+        for j in range(count - 1):
+            for i in range(j + 1, count):
+                latest[i] = _Step(
+                    partial(self._eliminate, matrix, i, j, column), pivot, latest.get(i)
+                )
+            column = []
+            pivot = _Step(partial(self._pivot, matrix, j + 1, column), latest[j + 1])
+            steps = [latest[i] for i in range(j + 1, count)]
+            yield from (*steps[: self._workers.threads], pivot, *steps[self._workers.threads :])
+
+    def _pivot(self, matrix: Tiled, j: int, column: list[Array]) -> None:
+        own, row = self._spans[j], self._rows[j]
+        scaled = np.empty((len(row), own.start), self._dtype)
+        for span, earlier in zip(self._spans[:j], self._rows, strict=False):
+            np.matmul(row[:, span], earlier[:, span], out=scaled[:, span])
+        column.append(scaled.T)
+        tile = matrix.tile(j, j, self._dtype)
+        self.diagonal[own] = tile.diagonal()
+        inverse = np.linalg.inv(tile - row[:, : own.start] @ scaled.T)
+        row[:, own] = (inverse + inverse.T) / 2
+
+    def _eliminate(self, matrix: Tiled, i: int, j: int, column: list[Array]) -> None:
+        span, row = self._spans[j], self._rows[i]
+        known = row[:, : span.start] @ column[0]
+        np.subtract(matrix.tile(i, j, self._dtype), known, out=row[:, span])
+
+
+class _Step:
+    """A piece of work that waits for others. If one of them fails, it is skipped."""
+
+    def __init__(self, work: Callable[[], None], *needs: "_Step | None") -> None:
+        self._work = [work]
+        self._needs = [need for need in needs if need]
+        self._finished = Event()
+        self._succeeded = False
+
+    def run(self) -> None:
+        try:
+            if all(need._finished.wait() and need._succeeded for need in self._needs):
+                self._work.pop()()
+                self._succeeded = True
+        finally:
+            self._needs = []
+            self._finished.set()

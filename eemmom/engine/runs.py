@@ -1,0 +1,109 @@
+"""Work through a model's runs and frequencies, on as many threads as help."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from eemmom import machine
+from eemmom.engine import fields, trust
+from eemmom.engine.basis import Basis
+from eemmom.engine.fields.kernels import kernels as field_kernels
+from eemmom.engine.kernels import kernels
+from eemmom.engine.solutions import Assembler
+from eemmom.engine.solver import memory_needed
+from eemmom.engine.sweep import FastSweep
+from eemmom.engine.system import System
+from eemmom.engine.tiles import Tiles
+from eemmom.engine.workers import Workers, serial_blas
+from eemmom.mesh import Mesh, endpoints, neighbours
+from eemmom.model import Model, Run
+from eemmom.results import Segments, Solution
+
+_SIDE_BY_SIDE = 80_000_000  # bytes of matrices that may be solved at once
+_WORTH_A_THREAD = 100  # unknowns
+
+
+def segments(mesh: Mesh) -> Segments:
+    """The numbered segments, as results describe them."""
+    radii = mesh.radii[mesh.pieces[:, 0]]
+    return Segments(*endpoints(mesh), radii, mesh.tags, mesh.shapes, neighbours(mesh))
+
+
+def solve(
+    model: Model, mesh: Mesh, *, threads: int | None = None, fast_sweep: bool = True
+) -> Iterator[Solution]:
+    """The solutions of every run, in order, each found shortly before it is asked for."""
+    solutions = _solve(model, mesh, Workers(threads or machine.cores()), fast_sweep)
+    with serial_blas():
+        while True:
+            with np.errstate(all="ignore"):  # `trust` looks at the outcome instead
+                solution = next(solutions, None)
+            if solution is None:
+                return
+            yield solution
+
+
+def _solve(model: Model, mesh: Mesh, workers: Workers, fast_sweep: bool) -> Iterator[Solution]:
+    kernels.load()
+    field_kernels.load()
+    numbered = segments(mesh)
+    systems = _systems(model, mesh, numbered)
+    for index in range(len(model.runs)):
+        system = systems.pop(index)
+        sweep = FastSweep(system, index, workers) if fast_sweep else None
+        yield from _solve_run(
+            system, index, Assembler(system, index, mesh, numbered), sweep, workers
+        )
+        if systems.get(index + 1) is not system:
+            system.release()
+
+
+def _systems(model: Model, mesh: Mesh, numbered: Segments) -> dict[int, System]:
+    """The system of each run. Making them all first finds every bad port before the long work."""
+    groups: dict[object, dict[int, Run]] = defaultdict(dict)
+    for index, run in enumerate(model.runs):
+        kinds = tuple(type(load.element) for load in run.loads)  # tuples compare without them
+        groups[run.ground, run.loads, kinds][index] = run
+    systems: dict[int, System] = {}
+    tiles: dict[int | None, Tiles] = {}
+    for runs in groups.values():
+        ground = next(iter(runs.values())).ground
+        axis = "xyz".index(ground.axis) if ground else None
+        if axis not in tiles:
+            tiles[axis] = Tiles(Basis(mesh, model.basis, ground is not None), axis)
+        systems.update(dict.fromkeys(runs, System(runs, mesh, numbered, tiles[axis])))
+    return systems
+
+
+def _solve_run(
+    system: System, index: int, assembler: Assembler, sweep: FastSweep | None, workers: Workers
+) -> Iterator[Solution]:
+    run, inspector = system.runs[index], trust.Inspector()
+    across, within = (
+        (workers, Workers()) if _spreads(system, run, workers) else (Workers(), workers)
+    )
+
+    def solve_at(frequency: float) -> Iterator[tuple[Solution, float]]:
+        try:
+            response = sweep.respond(frequency) if sweep else None
+            response = response or system.respond(index, frequency, within)
+            for solution in assembler.solutions(frequency, response, within):
+                yield solution, response.condition
+        except np.linalg.LinAlgError:
+            raise trust.singular(frequency, run.origin) from None
+
+    def task(frequency: float) -> Iterable[tuple[Solution, float]]:
+        return list(solve_at(frequency)) if across.threads > 1 else solve_at(frequency)
+
+    for frequencies in sweep.bands() if sweep else [run.frequencies]:
+        for found in across.stream(task, frequencies):
+            yield from (inspector.inspect(*pair) for pair in found)
+
+
+def _spreads(system: System, run: Run, workers: Workers) -> bool:
+    """Whether the threads should take a frequency each, and not share the blocks of one."""
+    size = len(system.basis)
+    fits = workers.threads * memory_needed(size) <= _SIDE_BY_SIDE and fields.count(run) <= 8
+    worth_it = size >= _WORTH_A_THREAD or system.soil is not None
+    return fits and worth_it and len(run.frequencies) >= min(workers.threads, 4) > 1
