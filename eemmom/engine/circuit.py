@@ -151,7 +151,7 @@ def _length(line: Line, centres: Floats) -> float:
 
 
 def _solve(equations: Complexes, held: Bools, drives: Complexes | Floats) -> Complexes:
-    """The unknowns, where `drives` has the volts of the held ports and the amperes into the rest."""
+    """The unknowns. `drives` has the volts of the held ports and the amperes into the rest."""
     unknowns = drives.astype(complex)
     if not held.all():
         free = equations[~held]

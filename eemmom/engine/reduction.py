@@ -76,7 +76,7 @@ class Reduction:
 
 
 def node_count(phase: float) -> int:
-    """The Chebyshev nodes that k⁴ times a wave needs, if its phase turns this much over the band."""
+    """The Chebyshev nodes that k⁴ times a wave needs, if it turns this much over the band."""
     count = 4
     while (phase / 4) ** count / factorial(count) > _INTERPOLATION:
         count += 1
