@@ -12,13 +12,9 @@ Corners = tuple[Point, Point, Point, Point]
 
 def path(start: Point, end: Point, segments: int, system: Coordinates) -> tuple[Point, ...]:
     """The Cartesian points of a wire whose coordinates in `system` change evenly."""
-    shares = (index / segments for index in range(segments + 1))
-    return tuple(
-        _cartesian(
-            *((1 - share) * a + share * b for a, b in zip(start, end, strict=True)), system=system
-        )
-        for share in shares
-    )
+    shares = [index / segments for index in range(segments + 1)]
+    a, b, c = ([(1 - u) * p + u * q for u in shares] for p, q in zip(start, end, strict=True))
+    return tuple(_cartesian(*point, system) for point in zip(a, b, c, strict=True))
 
 
 def rectangle(normal: int, at: float, spans: Sequence[float]) -> Corners:

@@ -14,6 +14,24 @@ _ALWAYS_COMPARED = 8
 _BATCH = 1 << 18
 
 
+def join(ends: Floats, lengths: Floats, gridded: Bools) -> tuple[Floats, Ints]:
+    """The nodes, each at the mean of the ends that meet there, and every segment's two.
+
+    Long segments could join across a tiny one between them. Around such a wire, the tolerance is
+    the tiny segment's own. A grid's slivers are left to collapse.
+    """
+    points, reach = ends.reshape(-1, 3), TOLERANCE * np.repeat(lengths, 2)
+    leader = coincide(points, reach)
+    if (bridged := (leader[::2] == leader[1::2]) & ~gridded).any():
+        finest = least(reach[::2][bridged], leader[::2][bridged], len(points))
+        leader = coincide(points, np.minimum(reach, finest[leader]))
+    leads = leader == np.arange(len(points))
+    node = (np.cumsum(leads) - 1)[leader]
+    offsets = points - points.take(leader, axis=0)
+    shifts = np.stack([np.bincount(node, offset) for offset in offsets.T], axis=1)
+    return points[leads] + shifts / np.bincount(node)[:, None], node.reshape(-1, 2)
+
+
 def coincide(points: Floats, reach: Floats) -> Ints:
     """For each point, the first of those that it joins, directly or through others.
 

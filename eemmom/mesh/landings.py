@@ -8,14 +8,14 @@ from eemmom.arrays import Bools, Floats, Ints
 from eemmom.mesh.plates import Grids
 from eemmom.mesh.proximity import overlapping
 from eemmom.mesh.segments import Mesh
-from eemmom.mesh.vectors import dot, first_alike, norm
+from eemmom.mesh.vectors import dot, first_alike, firsts, norm
 from eemmom.mesh.wording import name, place, warn_once
 from eemmom.model import Plate, Shape
 
 _ON_SURFACE = 0.01  # of a cell's size
 
 
-def check_landings(shapes: Sequence[Shape], mesh: Mesh, owners: Ints, budget: int) -> Bools:
+def check_landings(shapes: Sequence[Shape], mesh: Mesh, owners: Ints) -> Bools:
     """Warn of such ends, and return which nodes they are. `owners` holds each piece's shape."""
     landed = np.zeros(len(mesh.nodes), bool)
     is_plate = np.array([isinstance(shape, Plate) for shape in shapes])
@@ -25,13 +25,13 @@ def check_landings(shapes: Sequence[Shape], mesh: Mesh, owners: Ints, budget: in
     grids = Grids([shape for shape in shapes if isinstance(shape, Plate)])
     plate, corners = grids.cells()
     points = mesh.nodes[mesh.ends.ravel()[tips]]
-    cell, tip = _cells_under(corners, grids.bulges(), points, budget)
+    cell, tip = _cells_under(corners, grids.bulges(), points)
     if not len(tip):
         return landed
 
     distances = norm(corners[cell] - points[tip, None])
     order = np.lexsort([distances.min(axis=1), tip])
-    order = order[first_alike(tip[order]) == np.arange(len(order))]
+    order = order[firsts(tip[order])]
     wires, first = owners[tips[tip[order]] // 2], order[0]
     cause = (
         f"{name(shapes, wires[0])} ends on {name(shapes, plates[plate[cell[first]]])} at "
@@ -50,10 +50,10 @@ def _tips(mesh: Mesh, owners: Ints, is_plate: Bools) -> Ints:
     held[nodes[is_plate[owners]]] = True
     key = first_alike(nodes * len(is_plate) + owners)
     tips = np.flatnonzero((np.bincount(key)[key] == 1) & ~held[nodes])
-    return tips[np.flatnonzero(first_alike(nodes[tips]) == np.arange(len(tips)))]
+    return tips[firsts(nodes[tips])]
 
 
-def _cells_under(corners: Floats, bulges: Floats, points: Floats, budget: int) -> tuple[Ints, Ints]:
+def _cells_under(corners: Floats, bulges: Floats, points: Floats) -> tuple[Ints, Ints]:
     """The pairs of a cell and a point that lies on it."""
     low, high = corners.min(axis=1), corners.max(axis=1)
     reach = _ON_SURFACE * (high - low).max(axis=1) + 1.5 * bulges
@@ -62,15 +62,14 @@ def _cells_under(corners: Floats, bulges: Floats, points: Floats, budget: int) -
         np.vstack([high + reach[:, None], points]),
     )
     groups = np.repeat([0, 1], [len(corners), len(points)])
-    cell, tip, _ = overlapping(low, high, groups, budget)
+    cell, tip, _ = overlapping(low, high, groups)
     tip -= len(corners)
 
     corners, reach = corners[cell], reach[cell]
     normal = np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])
     area, sides = norm(normal), np.roll(corners, -1, axis=1) - corners
     offsets = points[tip, None] - corners
-    inside = dot(np.cross(sides, offsets), normal[:, None]) >= -(reach * area)[:, None] * norm(
-        sides
-    )
+    slack = (reach * area)[:, None] * norm(sides)
+    inside = dot(np.cross(sides, offsets), normal[:, None]) >= -slack
     on = inside.all(axis=1) & (abs(dot(offsets.mean(axis=1), normal)) < reach * area)
     return cell[on], tip[on]

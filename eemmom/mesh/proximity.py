@@ -8,12 +8,12 @@ _TOP = 256  # up to this many boxes are simply all compared
 _BATCH = 1 << 15
 
 
-def overlapping(low: Floats, high: Floats, groups: Ints, budget: int) -> tuple[Ints, Ints, bool]:
+def overlapping(low: Floats, high: Floats, groups: Ints) -> tuple[Ints, Ints, bool]:
     """The pairs of boxes that overlap and are in different groups, the lower index first.
 
     The boxes are the leaves of a k-d tree, and pairs of its branches are followed down while their
-    bounds overlap. The search gives up after finding `budget` pairs, or after ten times as many
-    steps; the last result tells whether it finished.
+    bounds overlap. The search gives up once it has found far more pairs than a sound model has, or
+    has taken ten steps for each; the last result tells whether it finished.
     """
     order = _tree_order((low + high).T)
     levels = _levels(low, high, groups, order)
@@ -22,6 +22,7 @@ def overlapping(low: Floats, high: Floats, groups: Ints, budget: int) -> tuple[I
     meet &= (bounds[1, :, None] <= bounds[4]) & (bounds[2, :, None] <= bounds[5])
     one, other = np.nonzero(meet & meet.T)
     stack = [(len(levels) - 1, np.stack([one, other]).compress(one <= other, axis=1))]
+    budget = 200_000 + 10 * len(low)
     found, steps = [np.empty((2, 0), np.int64)], 10 * budget
     while stack and budget > 0 and steps > 0:
         level, pairs = stack.pop()

@@ -1,6 +1,8 @@
 """The mesh: straight segments between nodes, and the numbers that a deck knows them by."""
 
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -31,7 +33,7 @@ class Mesh:
     def select(self, span: Span, origin: Origin | None = None) -> Ints:
         """The indices, from 0, of the segments in `span`."""
         tag, first, last = span
-        members = np.flatnonzero(self.tags == tag) if tag else np.arange(len(self.tags))
+        members = self._members(tag)
         if not len(members):
             raise InputError(f"no wire has tag {tag}", origin)
         if tag and self.numbers is not None and first == last:
@@ -49,13 +51,23 @@ class Mesh:
         """The index, from 0, of the segment that `port` names."""
         return int(self.select(Span(port.tag, port.segment, port.segment), origin)[0])
 
+    def _members(self, tag: int) -> Ints:
+        order, tags = self._by_tag
+        if not tag:
+            return np.arange(len(order))
+        return order[bisect_left(tags, tag) : bisect_right(tags, tag)]
+
+    @cached_property
+    def _by_tag(self) -> tuple[Ints, list[int]]:
+        order = np.argsort(self.tags, kind="stable")
+        order.flags.writeable = False  # `select` hands out views of it
+        return order, self.tags[order].tolist()
+
     @staticmethod
     def _select_as_written(members: Ints, numbers: Ints, span: Span, origin: Origin | None) -> Ints:
         found: Ints = members[numbers[members] == span.first]
         if not len(found):
-            cause = (
-                "it would repeat an earlier segment, lie in the ground or be past the wire's end"
-            )
+            cause = "it would repeat an earlier one, lie in the ground or be past the wire's end"
             raise InputError(f"tag {span.tag} has no segment {span.first}: {cause}", origin)
         return found
 

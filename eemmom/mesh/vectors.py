@@ -47,3 +47,13 @@ def first_alike(keys: Ints) -> Ints:
     first = np.empty_like(order)
     first[order] = order[np.searchsorted(ordered, ordered)]
     return first
+
+
+def firsts(keys: Ints) -> Ints:
+    """The indices at which a key occurs for the first time."""
+    return np.flatnonzero(first_alike(keys) == np.arange(len(keys)))
+
+
+def distinct(keys: Ints) -> Ints:
+    """The keys in their order, each once."""
+    return keys[firsts(keys)]

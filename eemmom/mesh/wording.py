@@ -2,11 +2,8 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from eemmom.arrays import Floats, Ints
 from eemmom.errors import warn
-from eemmom.mesh.vectors import first_alike
 from eemmom.model import Plate, Shape
 
 _LISTED = 5
@@ -36,8 +33,3 @@ def warn_once(cause: str, shapes: Sequence[Shape], culprits: Ints) -> None:
             listed = ", ".join(map(str, lines[:_LISTED])) + (", ..." if lines[_LISTED:] else "")
             cause += f" ({'lines' if lines[1:] else 'line'} {listed})"
     warn(cause, shapes[first].origin)
-
-
-def distinct(indices: Ints) -> Ints:
-    """These indices in their order, each once."""
-    return indices[np.flatnonzero(first_alike(indices) == np.arange(len(indices)))]

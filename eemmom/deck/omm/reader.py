@@ -95,9 +95,8 @@ def _pass_over(origin: Origin, remarks: Remarks, offset: int) -> None:
     if "unknown" not in remarks:
         from difflib import get_close_matches
 
-        cause += "".join(
-            f": did you mean `{near}`?" for near in get_close_matches(key[:30], _KEYS, 1)
-        )
+        for near in get_close_matches(key[:30], _KEYS, 1):
+            cause += f": did you mean `{near}`?"
     remarks.add("unknown", warn, cause, origin)
 
 
