@@ -1,0 +1,168 @@
+"""The warnings about doubtful models, and their silence about sound ones."""
+
+import numpy as np
+import pytest
+from mesh.helpers import complaint, meshed, rectangle, sound, wire
+
+from eemmom.errors import InputError
+from eemmom.mesh.proximity import overlapping
+from eemmom.model import Curve, Ground, Soil
+
+ORIGIN, X, Z = (0, 0, 0), (1, 0, 0), (0, 0, 1)
+BOOM = wire(ORIGIN, X)
+SOIL = Ground("sommerfeld", Soil(13, 0.005))
+
+
+def arc(degrees, segments, radius):
+    angles = np.radians(np.linspace(0, degrees, segments + 1))
+    return Curve(tuple((np.cos(a), np.sin(a), 0) for a in angles), (radius,) * segments)
+
+
+def fan(count, degrees, segments, radius):
+    angles = np.radians(degrees) * np.arange(count)
+    return [wire(ORIGIN, (np.cos(a), np.sin(a), 0), segments, radius) for a in angles]
+
+
+@pytest.mark.parametrize(
+    ("second", "fault"),
+    [
+        (wire((0.5, -1, 0), (0.5, 1, 0)), "crosses the wire of line 1 at (0.5, 0, 0)"),
+        (wire((0.5, -1, 0.0015), (0.5, 1, 0.0015)), "crosses the wire of line 1"),
+        (wire((0.5, 0, 0), (0.5, 1, 0)), "meets the wire of line 1 at (0.5, 0, 0)"),
+        (wire((0.4, -1, 0), (0.4, 1, 0)), "meets the wire of line 1 at (0.4, 0, 0)"),
+        (wire((0.5, 0, 0), (2, 0, 0), 4), "overlaps the wire of line 1"),
+        (wire(X, (0.9, 0, 0), 1), "overlaps the wire of line 1"),
+        (wire((0, 0.0015, 0), (1, 0.0015, 0)), "overlaps the wire of line 1"),
+        (wire((1.001, 0, 0), (2, 0, 0)), "at (1, 0, 0) but are not joined: their axes are 0.001 m"),
+        (wire((0.4, 0.003, 0), (0.4, 1, 0)), "and the wire of line 1 nearly touch"),
+    ],
+)
+def test_contacts_name_both_cards(second, fault):
+    said = complaint(BOOM, second)
+    assert said.startswith("deck:2: the wire of line 2 ")
+    assert fault in said
+
+
+def test_a_loop_that_fails_to_close():
+    assert "the wire of line 1 and itself nearly touch" in complaint(arc(359.9, 24, 1e-3))
+
+
+def test_wires_that_are_joined_may_still_cross_further_on():
+    hook = Curve((ORIGIN, (0.3, 0.2, 0), (0.3, -0.2, 0)), (1e-3, 1e-3))
+    assert "crosses the wire of line 1 at (0.3, 0, 0)" in complaint(BOOM, hook)
+
+
+def test_a_line_whose_wires_touch_is_told_of_despite_its_jumper():
+    back = wire((1, 0.0015, 0), (0, 0.0015, 0))
+    assert "line 3 overlaps the wire of line 1" in complaint(BOOM, wire(X, back.start, 1), back)
+
+
+_SOUND = {
+    "a close two-wire line": [BOOM, wire((0, 0.003, 0), (1, 0.003, 0))],
+    "a clear crossing": [BOOM, wire((0.5, -1, 0.003), (0.5, 1, 0.003))],
+    "a sharp V": fan(2, 3, 40, 4e-3),
+    "many radials": fan(120, 3, 10, 4e-3),
+    "a thick loop in short segments": [arc(360, 200, 0.1)],
+    "a thick bend": [wire(X, ORIGIN, 50, 0.05), wire(ORIGIN, Z, 50, 0.05)],
+    "thick tubes and a short thin feed": [
+        wire((-1, 0, 0), ORIGIN, 10, 0.02),
+        wire(ORIGIN, (0.01, 0, 0), 3),
+        wire((0.01, 0, 0), X, 10, 0.02),
+    ],
+    "a fine whip on a coarse grid": [
+        rectangle((-1, 1), (-1, 1), (4, 4)),
+        wire(ORIGIN, Z, 100),
+    ],
+}
+
+
+@pytest.mark.parametrize("shapes", _SOUND.values(), ids=_SOUND)
+def test_sound_models_draw_no_warning(shapes):
+    assert meshed(*shapes)[1] == []
+
+
+def test_repeats_are_summed_up_in_a_line():
+    rungs = (wire((x, -1, 0), (x, 1, 0)) for x in np.arange(0.025, 1, 0.05))
+    assert complaint(BOOM, *rungs).endswith("; 19 more like it (lines 3, 4, 5, 6, 7, ...)")
+
+
+def test_a_hopeless_tangle_is_checked_only_in_part():
+    ends = np.random.default_rng(0).random((2000, 2, 3)).tolist()
+    said = meshed(*(wire(*pair, 1) for pair in ends))[1]
+    assert said[0] == "deck:2001: the wires are too crowded to check them all for contacts"
+    assert len(said) <= 6
+
+
+@pytest.mark.parametrize("count", [1, 256, 257, 1500])
+def test_the_tree_finds_the_boxes_that_brute_force_does(count):
+    random = np.random.default_rng(count)
+    low, groups = random.random((count, 3)), random.integers(0, 9, count)
+    high = low + random.random((count, 3)) ** 8
+    meet = (low[:, None] <= high).all(axis=2) & (groups[:, None] != groups)
+    one, other, finished = overlapping(low, high, groups)
+    assert finished
+    assert sorted(zip(one, other, strict=True)) == list(
+        map(tuple, np.argwhere(np.triu(meet & meet.T)))
+    )
+
+
+def test_segments_over_a_tenth_of_a_wavelength():
+    shapes = wire(ORIGIN, X, 10), wire(Z, (0, 1, 1), 6), wire((0, 0, 2), (0, 0, 3), 4)
+    assert complaint(*shapes, frequency=300e6) == (
+        "deck:3: the wire of line 3 has segments of 0.25 wavelengths at 300 MHz, and over 0.1 is "
+        "too long to be accurate; 1 more like it (line 2)"
+    )
+    sound(*shapes, frequency=300e6, refine=3)
+
+
+def test_a_radius_in_the_wrong_unit():
+    assert "a radius of 1 wavelengths" in complaint(wire(ORIGIN, Z, 11, 1), frequency=300e6)
+
+
+@pytest.mark.parametrize(
+    ("height", "grounded", "remedy"),
+    [(0, None, "(GE 1 joins it)"), (0.0015, "z", "(end it at z = 0, with GE 1)")],
+)
+def test_an_end_on_the_ground_that_is_not_joined(height, grounded, remedy):
+    said = complaint(wire((0, 0, height), Z), ground=Ground(), grounded=grounded)
+    assert said.startswith("deck:1: the wire of line 1 ends on the ground at")
+    assert said.endswith(remedy)
+
+
+@pytest.mark.parametrize("axis", "xyz")
+def test_an_end_within_the_tolerance_is_moved_onto_the_ground(axis):
+    up = np.eye(3)["xyz".index(axis)]
+    built = sound(wire(tuple(-1e-4 * up), tuple(up)), ground=Ground(axis=axis), grounded=axis)
+    assert built.nodes[built.grounded].tolist() == [[0, 0, 0]]
+
+
+def test_long_radials_just_above_the_ground_stay_clear_of_it():
+    hub = (0, 0, 0.002)
+    shapes = wire(hub, (0, 0, 20), 4), wire(hub, (20, 0, 0.002), 4)
+    assert not sound(*shapes, ground=SOIL, grounded="z").grounded.any()
+
+
+def test_a_wire_that_is_half_in_the_ground():
+    sunk = Curve(((0, 0, 1), (0, 0, 0.005), (1, 0, 0.005), (1, 0, 1)), (0.01,) * 3)
+    assert complaint(sunk, ground=SOIL).endswith("runs closer to the ground than its radius")
+
+
+def test_ge_1_without_a_ground():
+    assert complaint(wire(ORIGIN, Z), grounded="z").startswith("deck:2: GE 1 joins wires to a")
+
+
+@pytest.mark.parametrize("ground", [Ground(), SOIL])
+@pytest.mark.parametrize("grounded", [None, "z"])
+@pytest.mark.parametrize(
+    ("end", "cause"), [((0, 0, -1), "goes below the ground"), (X, "lies in the ground plane")]
+)
+def test_wires_in_or_below_the_ground_are_refused(ground, grounded, end, cause):
+    with pytest.raises(InputError, match=f"deck:2: the wire of line 2 {cause}"):
+        meshed(wire(ORIGIN, Z), wire(ORIGIN, end), ground=ground, grounded=grounded)
+
+
+def test_under_openmoms_rules_a_wire_may_pass_through_a_perfect_ground():
+    options = {"grounded": "z", "drop_duplicates": True}
+    assert "solved with its image" in complaint(wire((0, 0, -1), Z), ground=Ground(), **options)
+    with pytest.raises(InputError, match="goes below the ground"):
+        meshed(wire((0, 0, -1), Z), ground=SOIL, **options)
