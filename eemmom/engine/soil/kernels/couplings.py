@@ -1,0 +1,178 @@
+"""The remainder between sample points, and its sum over them. See "The matrix" in docs/ground.md.
+
+`couplings[source, part, test]` holds real and imaginary parts. Between a block and itself only a
+half is found, so that adding the transpose gives the whole.
+"""
+
+import math
+
+import numpy as np
+
+from eemmom.arrays import Floats, Ints
+from eemmom.engine.jit import LANES
+from eemmom.engine.jit.compiler import device, kernel
+from eemmom.engine.jit.lanes import Lanes, accumulate, like, load, store, total
+from eemmom.engine.kernels.vectors import Vector, along, apart2, dot, minus, vector
+from eemmom.engine.soil.kernels.dyad import LOOKUP, Lookup, look_up, reflect
+
+Piece = tuple[Vector, Vector, float]  # centre, unit tangent, length
+
+_CLOSE = 2.07  # lengths, between a piece's centre and that of another's image
+_roots, _weights = np.polynomial.legendre.leggauss(LANES)
+_t, _dt = (_roots + 1) / 2, _weights / 2
+# Points and weights on [0, 1]: Gauss's, and the same crowded towards both ends.
+_RULES = np.array([[_t, _dt], [_t**2 * (3 - 2 * _t), 6 * _t * (1 - _t) * _dt]])
+
+
+@kernel(f"{LOOKUP} f8[6,p] f8[6,q] i8 f8[q,2,p]")
+def couple_points(
+    axes: Floats,
+    spline: Floats,
+    work: Floats,
+    tests: Floats,
+    sources: Floats,
+    halved: int,
+    couplings: Floats,
+) -> None:
+    """A column of `tests` or `sources` is a point and its tangent."""
+    for q in range(sources.shape[1]):
+        source = sources[0, q], sources[1, q], sources[2, q]
+        moment = sources[3, q], sources[4, q], sources[5, q]
+        for p in range(0, tests.shape[1], LANES):
+            real = imaginary = like(work, 0.0)
+            share = _share(halved, p, q)
+            if share:
+                point = load(tests, (0, p)), load(tests, (1, p)), load(tests, (2, p))
+                tangent = load(tests, (3, p)), load(tests, (4, p)), load(tests, (5, p))
+                real, imaginary = _couple((axes, spline, work), point, tangent, source, moment)
+            store(couplings, (q, 0, p), share * real)
+            store(couplings, (q, 1, p), share * imaginary)
+
+
+@kernel(f"{LOOKUP} f8[e,7] f8[f,7] i8 i8 f8[2,2,2] f8[q,2,p]")
+def couple_close_pieces(
+    axes: Floats,
+    spline: Floats,
+    work: Floats,
+    tests: Floats,
+    sources: Floats,
+    halved: int,
+    samples: int,
+    sums: Floats,
+    couplings: Floats,
+) -> None:
+    """Replace the point values of close pairs by those that give the right integrals.
+
+    A row of `tests` or `sources` is a `Piece`, which has so many `samples`. `sums` is scratch.
+    """
+    for j in range(len(sources)):
+        source = vector(sources, j, 0), vector(sources, j, 3), sources[j, 6]
+        for i in range(len(tests)):
+            test = vector(tests, i, 0), vector(tests, i, 3), tests[i, 6]
+            share = _share(halved, i * samples, j * samples)
+            if (
+                share
+                and apart2(test[0], _mirror(source[0])) < (_CLOSE * max(test[2], source[2])) ** 2
+            ):
+                _integrate_both_ways((axes, spline, work), test, source, sums)
+                for a in range(samples):
+                    for b in range(samples):
+                        for part in range(2):
+                            value = _at_samples(
+                                sums, part, 2 * a + 1 - samples, 2 * b + 1 - samples
+                            )
+                            couplings[j * samples + b, part, i * samples + a] = share * value
+
+
+@kernel("f8[q,2,p] f8[3,q] i8[q,3] i8[n,2] f8[slots,2,p] f8[n,2,p]")
+def sum_points(
+    by_point: Floats, weights: Floats, slots: Ints, nodes: Ints, by_slot: Floats, out: Floats
+) -> None:
+    """From a row for each point of a `Cloud` to one for each unknown. `by_slot` starts as zeros."""
+    for q in range(len(by_point)):
+        for shape in range(3):
+            slot, weight = slots[q, shape], weights[shape, q]
+            for part in range(2):
+                for p in range(0, out.shape[2], LANES):
+                    accumulate(by_slot, (slot, part, p), weight * load(by_point, (q, part, p)))
+    for n in range(len(nodes)):
+        start, end = nodes[n, 0], nodes[n, 1]
+        for part in range(2):
+            for p in range(0, out.shape[2], LANES):
+                through_nodes = load(by_slot, (end, part, p)) - load(by_slot, (start, part, p))
+                store(out, (n, part, p), load(by_slot, (n, part, p)) + through_nodes)
+
+
+@device
+def _share(halved: int, p: int, q: int) -> float:
+    if not halved or p // LANES > q // LANES:
+        return 1.0
+    return 0.5 if p // LANES == q // LANES else 0.0
+
+
+@device
+def _mirror(point: Vector) -> Vector:
+    return point[0], point[1], -point[2]
+
+
+@device
+def _couple(
+    lookup: Lookup, point: Vector, tangent: Vector, source: Vector, moment: Vector
+) -> tuple[Lanes, Lanes]:
+    x, y, cosine, sine = look_up(lookup, point, source)
+    real = dot(tangent, reflect(lookup[2], 0, x, y, moment))
+    imaginary = dot(tangent, reflect(lookup[2], 1, x, y, moment))
+    return real * cosine - imaginary * sine, real * sine + imaginary * cosine
+
+
+@device
+def _integrate_both_ways(lookup: Lookup, test: Piece, source: Piece, sums: Floats) -> None:
+    """sums[part, a, b] = the mean of the coupling times uᵃ·vᵇ, with u and v from -½ to ½."""
+    for part in range(2):
+        sums[part, 0, 0] = sums[part, 0, 1] = sums[part, 1, 0] = sums[part, 1, 1] = 0.0
+    for swapped in range(2):
+        outer, inner = (source, test) if swapped else (test, source)
+        for n in range(LANES):
+            u, du = _RULES[1, 0, n] - 0.5, _RULES[1, 1, n] / 2
+            point = along(outer[0], outer[1], u * outer[2])
+            offset = minus(_mirror(point), inner[0])
+            nearest = min(max(dot(offset, inner[1]) / inner[2], -0.5), 0.5)
+            gap2 = apart2(offset, along((0.0, 0.0, 0.0), inner[1], nearest * inner[2]))
+            gap = max(math.sqrt(gap2), lookup[0][0]) / inner[2]
+            for side in range(-1, 2, 2):
+                room = 0.5 - side * nearest
+                if room:
+                    away, dv = _graded(gap, room, lookup[2])
+                    v = nearest + side * away
+                    others = along(inner[0], inner[1], v * inner[2])
+                    real, imaginary = _couple(lookup, others, inner[1], point, outer[1])
+                    _add_moments(real * (du * dv), u, v, swapped, sums, 0)
+                    _add_moments(imaginary * (du * dv), u, v, swapped, sums, 1)
+
+
+@device
+def _graded(gap: float, room: float, work: Floats) -> tuple[Lanes, Lanes]:
+    """Points and weights on [0, room] that suit 1/√(gap² + x²)."""
+    rate = math.log1p(room / gap)
+    for lane in range(LANES):
+        work[0, lane] = gap * math.exp(rate * _RULES[0, 0, lane])
+    grown = load(work, (0, 0))
+    return grown - gap, rate * grown * load(_RULES, (0, 1, 0))
+
+
+@device
+def _add_moments(values: Lanes, u: float, v: Lanes, swapped: int, sums: Floats, part: int) -> None:
+    mean, slope = total(values), total(values * v)
+    sums[part, 0, 0] += mean
+    sums[part, swapped, 1 - swapped] += slope
+    sums[part, 1 - swapped, swapped] += u * mean
+    sums[part, 1, 1] += u * slope
+
+
+@device
+def _at_samples(sums: Floats, part: int, first: int, second: int) -> float:
+    """The bilinear function with these moments, at two Gauss points (∓1) or centres (0)."""
+    a, b = math.sqrt(12) * first, math.sqrt(12) * second
+    return float(
+        sums[part, 0, 0] + a * sums[part, 1, 0] + b * (sums[part, 0, 1] + a * sums[part, 1, 1])
+    )

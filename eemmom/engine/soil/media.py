@@ -1,0 +1,59 @@
+"""What soil and radial screens do to plane waves. See "Plane waves" in docs/ground.md."""
+
+from math import pi
+
+import numpy as np
+
+from eemmom.arrays import Array, Complexes, Floats
+from eemmom.constants import EPSILON0, LIGHT_SPEED
+from eemmom.model import Ground, Screen, Soil
+
+_LEAST_LOSS = 1e-12  # keeps the square roots off their cuts
+_MOST_LOSS = 1e30  # as good as perfect, and far from overflow
+
+
+def wavenumber(frequency: float) -> float:
+    """k in radians per metre."""
+    return 2 * pi * frequency / LIGHT_SPEED
+
+
+def permittivity(soil: Soil | None, frequency: float) -> complex:
+    """ε, complex and relative."""
+    assert soil
+    loss = max(soil.conductivity / (2 * pi * frequency * EPSILON0), -soil.conductivity)
+    return complex(soil.permittivity, -min(max(loss, _LEAST_LOSS), _MOST_LOSS))
+
+
+def static_factor(epsilon: complex) -> complex:
+    """Γ, the strength of a static charge's image against that in a perfect ground."""
+    return (epsilon - 1) / (epsilon + 1)
+
+
+def is_screened(ground: Ground) -> bool:
+    """Whether a screen acts on the near fields. Sommerfeld's ground is uniform."""
+    return ground.kind == "fresnel" and ground.screen is not None
+
+
+def image_factor(ground: Ground, frequency: float) -> complex:
+    """The weight of the perfect image that `remainder` leaves out."""
+    return 1 if is_screened(ground) else static_factor(permittivity(ground.soil, frequency))
+
+
+def fresnel(
+    epsilon: complex | Complexes, cosine: Array, root: Complexes | None = None
+) -> tuple[Complexes, Complexes]:
+    """The vertical and the horizontal reflection coefficient, each 1 for a perfect ground.
+
+    `root` is √(ε - sin²θ), for a caller who needs another branch than the principal one.
+    """
+    if root is None:
+        root = np.sqrt(epsilon - 1 + cosine * cosine)
+    return (epsilon * cosine - root) / (epsilon * cosine + root), (root - cosine) / (root + cosine)
+
+
+def with_screen(epsilon: complex, screen: Screen, k: float, distances: Floats) -> Complexes:
+    """The ε whose surface impedance is that of soil and screen together, so many metres out."""
+    overlap = screen.wires * screen.wire_radius  # within this distance the wires are a sheet
+    spread = distances + overlap
+    reactance = np.maximum(k * spread / screen.wires * np.log(spread / overlap), _MOST_LOSS**-0.5)
+    return np.where(distances <= screen.radius, (epsilon**0.5 - 1j / reactance) ** 2, epsilon)

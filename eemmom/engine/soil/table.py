@@ -1,0 +1,126 @@
+"""The remainder's four functions, as a bicubic spline. See "The table" in docs/ground.md."""
+
+import cmath
+from functools import lru_cache
+from math import ceil, hypot, log
+from typing import NamedTuple
+
+import numpy as np
+
+from eemmom.arrays import Complexes, Floats
+from eemmom.engine.soil.media import fresnel, static_factor
+from eemmom.engine.soil.rays import by_saddle_point, specular
+from eemmom.engine.soil.sommerfeld import integrate
+
+_STEP = 0.25  # between nodes, in the logarithms of distance and height
+_FIRST = 0.25  # of a step: where the first node is, short of which the spline extrapolates
+_FAR = 80.0  # radians, beyond which the saddle point serves
+_LATERAL_STEP = 0.5  # radians of the wave in the soil, between nodes
+_LATERAL_WEAK = 2e-4  # of the image's field: a weaker wave in the soil is left out
+_LATERAL_MOST = 300.0  # radians that it may gain on the wave in the air
+_LOW, _HIGH = 0.1, 0.25  # radians of height, between which reflection coefficients take over
+
+
+class Extent(NamedTuple):
+    """The points that a table must serve. A height is that of observer and source added."""
+
+    distance: float
+    lowest: float
+    highest: float
+
+
+class Axes(NamedTuple):
+    """Where a distance and a height are among the nodes, as `kernels.dyad` computes it too."""
+
+    lowest: float
+    per_log: float  # nodes for each factor of e
+    per_radian: float  # further nodes along the ground, for the wave in the soil
+    lateral: float  # the distance at which those thin out
+    origin: float = 0.0
+
+    def place(self, spans: Floats) -> Floats:
+        """Of the distances ρ whose √(ρ² + lowest²) are `spans`."""
+        linear = self.per_radian * spans / np.sqrt(1 + (spans / self.lateral) ** 2)
+        return np.asarray(self.per_log * np.log(spans / self.lowest) + linear - self.origin)
+
+
+class Table(NamedTuple):
+    """What the kernels take."""
+
+    axes: Floats  # `Axes`
+    spline: Floats  # (ρ, h, 8) B-spline coefficients of A, B, C and D, real and imaginary by turns
+
+
+def specular_share(height: float) -> float:
+    """How far reflection coefficients serve a structure whose lowest point is this high."""
+    rise = min(max((height - _LOW) / (_HIGH - _LOW), 0.0), 1.0)
+    return rise**3 * (10 - 15 * rise + 6 * rise**2)
+
+
+def tabulate(epsilon: complex, extent: Extent, share: float = 0.0) -> Table:
+    """Sommerfeld's remainder, blended with a `share` of that from reflection coefficients."""
+    axes = _axes(epsilon, extent)
+    distances = _distances(axes, extent.distance)
+    count = _count(log(extent.highest / extent.lowest) / _STEP)
+    heights = extent.lowest * np.exp(_STEP * np.arange(count))
+    values = np.zeros((len(distances), len(heights), 4), complex)
+    if share < 1:
+        values += (1 - share) * _exact(epsilon, distances, heights, axes.lateral)
+    if share > 0:
+        ranges = np.hypot(distances[:, None], heights)
+        a, b = np.array(fresnel(epsilon, heights / ranges)) - static_factor(epsilon)
+        values += share * specular(a, b, ranges, heights / ranges)
+    spline = _prefilter(len(heights)) @ values.view(np.float64)
+    spline = _prefilter(len(distances)) @ spline.reshape(len(distances), -1)
+    return Table(np.array(axes), spline.reshape(len(spline), -1, 8))
+
+
+def _exact(epsilon: complex, distances: Floats, heights: Floats, lateral: float) -> Complexes:
+    rows, columns = np.count_nonzero(distances <= max(_FAR, lateral)), np.sum(heights <= _FAR)
+    values = np.empty((len(distances), len(heights), 4), complex)
+    far = np.ones(values.shape[:2], bool)
+    if rows and columns:
+        values[:rows, :columns] = integrate(epsilon, distances[:rows], heights[:columns], lateral)
+        far[:rows, :columns] = False
+    row, column = far.nonzero()
+    if len(row):
+        values[far] = by_saddle_point(epsilon, distances[row], heights[column])
+    return values
+
+
+def _axes(epsilon: complex, extent: Extent) -> Axes:
+    """The wave in the soil is about 2·√ε/((ε - 1)·ρ) of the image's field, less its decay."""
+    index = cmath.sqrt(epsilon)
+    gain = abs(index - 1) + 1e-9
+    strength = log(1 / _LATERAL_WEAK) - cmath.sqrt(epsilon - 1).real * extent.lowest
+    nepers = max(strength - log(1 + gain / -index.imag * max(strength, 0.0) / 4), 1.0)
+    lateral = min(nepers / -index.imag, _LATERAL_MOST / gain, np.exp(strength) * 2 / gain + 1e-300)
+    axes = Axes(extent.lowest, 1 / _STEP, gain / _LATERAL_STEP, max(lateral, 1e-9 * extent.lowest))
+    return axes._replace(origin=axes.place(np.array(extent.lowest)).item() + _FIRST)
+
+
+def _distances(axes: Axes, furthest: float) -> Floats:
+    """The nodes along the ground."""
+    span = hypot(furthest, axes.lowest)
+    places = np.arange(_count(axes.place(np.array(span)).item()))
+    logs = np.linspace(log(axes.lowest), log(span) + 7 * _STEP, 200)
+    logs = np.interp(places, axes.place(np.exp(logs)), logs)
+    for _ in range(3):  # Newton's method
+        here, further = axes.place(np.exp(logs + np.array([[0], [1e-6]])))
+        logs += 1e-6 * (places - here) / (further - here)
+    return np.asarray(np.sqrt(np.exp(2 * logs) - axes.lowest**2))
+
+
+def _count(place: float) -> int:
+    """Enough nodes to pass this place."""
+    return max(ceil(place) + 2, 6)
+
+
+@lru_cache(maxsize=32)
+def _prefilter(size: int) -> Floats:
+    """From values to the coefficients of their cubic B-spline, which has no knot next to an end."""
+    rows = np.zeros((size + 2, size + 2))
+    for offset, weight in enumerate([1 / 6, 4 / 6, 1 / 6]):
+        rows[:size] += weight * np.eye(size, size + 2, offset)
+    rows[size, :5] = rows[size + 1, -5:] = 1, -4, 6, -4, 1
+    return np.linalg.inv(rows)[:, :size].copy()
