@@ -32,26 +32,28 @@ def _assemble(structure: Structure, loose: Loose) -> Mesh:
     lengths, radii = loose.lengths[kept], loose.radii[kept]
     nodes, ends = join(loose.ends[kept], lengths, loose.gridded[kept])
     grounded = _ground(structure, nodes, ends, lengths, radii)
+    original = _originals(ends)
+    if not structure.drop_duplicates:  # the thickest counts, so that the cards' order does not
+        radii = greatest(radii, original, len(kept))[original]
 
-    stays = _stays(structure, loose, kept, ends, grounded)
-    kept, ends = kept[stays], ends[stays]
+    stays = _stays(structure, loose, kept, ends, original, grounded)
+    kept, ends, radii = kept[stays], ends[stays], radii[stays]
     _require_some(structure, kept, "lies in the ground plane")
     if len(kept) < len(loose.lengths):
         _warn_of_losses(structure, loose, kept)
         used = np.bincount(ends.ravel(), minlength=len(nodes)) > 0
         nodes, grounded, ends = nodes[used], grounded[used], (np.cumsum(used) - 1)[ends]
+        original = _originals(ends)
 
-    original = _originals(ends)
     first = original == np.arange(len(kept))
-    piece = (np.cumsum(first) - 1)[original]
     if not first.all():
         _warn_of_duplicates(structure, loose.shapes[kept], original, nodes[ends].mean(axis=1))
     return Mesh(
         nodes=nodes,
         grounded=grounded,
         ends=ends[first],
-        radii=greatest(loose.radii[kept], piece, int(first.sum())),
-        pieces=piece[:, None],
+        radii=radii[first],
+        pieces=(np.cumsum(first) - 1)[original, None],
         signs=np.where(ends[:, 0] == ends[original, 0], 1.0, -1.0),
         tags=loose.tags[kept],
         shapes=loose.shapes[kept],
@@ -71,16 +73,16 @@ def _ground(
     return grounded
 
 
-def _stays(structure: Structure, loose: Loose, kept: Ints, ends: Ints, grounded: Bools) -> Bools:
+def _stays(
+    structure: Structure, loose: Loose, kept: Ints, ends: Ints, original: Ints, grounded: Bools
+) -> Bools:
     """Grids, and all shapes under OpenMOM's rules, lose the segments that would add nothing."""
     droppable = loose.gridded[kept] | structure.drop_duplicates
     collapsed = ends[:, 0] == ends[:, 1]
     if (crushed := collapsed & ~droppable).any():
         cause = "a segment's two ends join each other, through the ends of wires crowded around it"
         raise InputError(cause, structure.shapes[loose.shapes[kept[crushed.argmax()]]].origin)
-    if not droppable.any():
-        return ~droppable
-    repeated = _originals(ends) != np.arange(len(ends))
+    repeated = original != np.arange(len(ends))
     lying = grounded[ends[:, 0]] & grounded[ends[:, 1]]
     stays: Bools = ~(droppable & (collapsed | repeated | lying))
     return stays

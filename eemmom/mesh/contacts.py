@@ -42,7 +42,8 @@ def check_contacts(structure: Structure, mesh: Mesh) -> None:
     start, end = mesh.nodes.take(mesh.ends.T, axis=0)
     pieces = Pieces(mesh.ends, start, end - start, norm(end - start), mesh.radii)
     degrees = np.bincount(mesh.ends.ravel())[mesh.ends]
-    told = check_landings(shapes, mesh, owners)[mesh.ends].any(axis=1)
+    landed = check_landings(shapes, mesh, owners)
+    told = landed[mesh.ends[:, 0]] | landed[mesh.ends[:, 1]]
 
     margin = np.maximum(2 * mesh.radii, NEAR_MISS * pieces.lengths)[:, None]
     low, high = np.minimum(start, end) - margin, np.maximum(start, end) + margin

@@ -22,10 +22,9 @@ def check_landings(shapes: Sequence[Shape], mesh: Mesh, owners: Ints) -> Bools:
     if not is_plate.any() or not len(tips := _tips(mesh, owners, is_plate)):
         return landed
     plates = np.flatnonzero(is_plate)
-    grids = Grids([shape for shape in shapes if isinstance(shape, Plate)])
-    plate, corners = grids.cells()
+    plate, corners, bulges = Grids(shapes).cells()
     points = mesh.nodes[mesh.ends.ravel()[tips]]
-    cell, tip = _cells_under(corners, grids.bulges(), points)
+    cell, tip = _cells_under(corners, bulges, points)
     if not len(tip):
         return landed
 
@@ -57,10 +56,8 @@ def _cells_under(corners: Floats, bulges: Floats, points: Floats) -> tuple[Ints,
     """The pairs of a cell and a point that lies on it."""
     low, high = corners.min(axis=1), corners.max(axis=1)
     reach = _ON_SURFACE * (high - low).max(axis=1) + 1.5 * bulges
-    low, high = (
-        np.vstack([low - reach[:, None], points]),
-        np.vstack([high + reach[:, None], points]),
-    )
+    low = np.vstack([low - reach[:, None], points])
+    high = np.vstack([high + reach[:, None], points])
     groups = np.repeat([0, 1], [len(corners), len(points)])
     cell, tip, _ = overlapping(low, high, groups)
     tip -= len(corners)

@@ -7,7 +7,7 @@ import numpy as np
 from eemmom.arrays import Bools, Floats, Ints
 from eemmom.mesh.joining import TOLERANCE, coincide
 from eemmom.mesh.vectors import between, dot, first_alike, least, norm, spread
-from eemmom.model import Placement, Plate
+from eemmom.model import Placement, Plate, Shape
 
 _SYSTEMS = {"cartesian": 0, "cylindrical": 1, "spherical": 2}
 # The corners, from 0, at which each edge starts and ends. Along the first two, i counts the grid's
@@ -16,61 +16,67 @@ _FROM, _TO = np.array([0, 3, 0, 1]), np.array([1, 2, 3, 2])
 
 
 class Grids:
-    """The grid points of some plates. Point (i, j) is i cells towards corner 2, j towards 4."""
+    """The plates among some shapes. Point (i, j) is i cells towards corner 2, j towards 4."""
 
-    def __init__(self, plates: Sequence[Plate]) -> None:
+    def __init__(self, shapes: Sequence[Shape]) -> None:
+        plates = [shape for shape in shapes if isinstance(shape, Plate)]
         placements = [plate.placement or Placement() for plate in plates]
-        self.corners = np.array([plate.corners for plate in plates], float).reshape(
-            len(plates), 4, 3
-        )
+        self.corners = np.array([p.corners for p in plates], float).reshape(len(plates), 4, 3)
         self.divisions = np.array([plate.divisions for plate in plates], np.int64)
         self.system = np.array([_SYSTEMS[plate.coordinates] for plate in plates])
         self.matrix = np.array([placement.matrix for placement in placements], float)
         self.shift = np.array([placement.shift for placement in placements], float)
         self.own = self.divisions[:, [0, 0, 1, 1]]  # (P, 4) the divisions of each edge
         self.finest = self._finest_divisions()  # (P, 4) those of any plate that shares it
+        sizes = (self.divisions + 1).prod(axis=1)
+        self._first = np.cumsum(sizes) - sizes
+        self._all = self._points(*spread(sizes))
 
     def segments(self) -> tuple[Ints, Floats]:
         """Each wire's plate, and its (2, 3) ends: the rows from 1 to 2, then those from 1 to 4."""
+        return self._wires(0)
+
+    def spacings(self) -> Floats:
+        """How far each wire lies from those beside it: the other side of its cells."""
+        centres = [self._wires(aside)[1].mean(axis=1) for aside in (-1, 0, 1)]
+        gaps = norm(np.diff(centres, axis=0))  # 0 on the outer side of a plate's edge
+        spacings: Floats = gaps.sum(axis=0) / np.maximum(np.count_nonzero(gaps, axis=0), 1)
+        return spacings
+
+    def cells(self) -> tuple[Ints, Floats, Floats]:
+        """Each cell's plate, (4, 3) corners in order, and about how far a curved surface bulges."""
+        plate, place = spread(self.divisions.prod(axis=1))
+        j, i = np.divmod(place, self.divisions[plate, 0])
+        corners = self._look_up(plate, [(i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1)])
+        middle = np.stack([i + 0.5, i + 0.5, j + 0.5, j + 0.5], axis=1) / self.own[plate]
+        rim = self._rim(plate, middle)
+        centres = _cartesian(between(rim[:, 0], rim[:, 1], middle[:, 2]), self.system[plate])
+        bulges = norm(self._place(plate, centres) - corners.mean(axis=1))
+        return plate, corners, np.where(self.system[plate] == 0, 0, bulges)
+
+    def _wires(self, aside: int) -> tuple[Ints, Floats]:
+        """As `segments`, with each wire moved `aside` by so many rows, but not off its plate."""
         along, rows = self.divisions.ravel(), self.divisions[:, ::-1].ravel()
         family, place = spread(along * (rows + 1))
         row, step = np.divmod(place, along[family])
         plate, crosswise = np.divmod(family, 2)
         yielded = (self.finest > self.own).reshape(-1, 2)[family]
         kept = ~((row == 0) & yielded[:, 0] | (row == rows[family]) & yielded[:, 1])
+        row = np.clip(row + aside, 0, rows[family])
         i, j = np.where(crosswise, row, step), np.where(crosswise, step, row)
         ends = self._look_up(plate, [(i, j), (i + 1 - crosswise, j + crosswise)])
         return plate[kept], ends[kept]
 
-    def cells(self) -> tuple[Ints, Floats]:
-        """Each cell's plate, and its (4, 3) corners in order around it."""
-        plate, place = spread(self.divisions.prod(axis=1))
-        j, i = np.divmod(place, self.divisions[plate, 0])
-        return plate, self._look_up(plate, [(i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1)])
-
-    def bulges(self) -> Floats:
-        """About how far a curved surface stands off each of the flat cells that stand for it."""
-        plate, place = spread(self.divisions.prod(axis=1))
-        j, i = np.divmod(place, self.divisions[plate, 0])
-        middle = np.stack([i + 0.5, i + 0.5, j + 0.5, j + 0.5], axis=1) / self.own[plate]
-        rim = between(self.corners[plate][:, _FROM], self.corners[plate][:, _TO], middle)
-        centres = _cartesian(between(rim[:, 0], rim[:, 1], middle[:, 2]), self.system[plate])
-        gaps = norm(self._place(plate, centres) - self.cells()[1].mean(axis=1))
-        return np.where(self.system[plate] == 0, 0, gaps)
-
     def _look_up(self, plate: Ints, places: list[tuple[Ints, Ints]]) -> Floats:
-        sizes = (self.divisions + 1).prod(axis=1)
-        first, width = (np.cumsum(sizes) - sizes)[plate], self.divisions[plate, 0] + 1
+        first, width = self._first[plate], self.divisions[plate, 0] + 1
         indices = np.stack([first + j * width + i for i, j in places], axis=1)
-        return self._points(*spread(sizes)).take(indices, axis=0)
+        return self._all.take(indices, axis=0)
 
     def _points(self, plate: Ints, place: Ints) -> Floats:
         """Where the lines between opposite edge points cross."""
         j, i = np.divmod(place, self.divisions[plate, 0] + 1)
         steps, own, finest = np.stack([i, i, j, j], axis=1), self.own[plate], self.finest[plate]
-        fractions = (2 * steps * finest + own) // (2 * own) / finest
-        corners = self.corners[plate]
-        rim = between(corners[:, _FROM], corners[:, _TO], fractions)
+        rim = self._rim(plate, (2 * steps * finest + own) // (2 * own) / finest)
         points = between(rim[:, 0], rim[:, 1], j / own[:, 2])
         moved = (finest > own).any(axis=1)
         if moved.any():
@@ -78,6 +84,11 @@ class Grids:
             for edge, on_edge in enumerate([j == 0, j == own[:, 2], i == 0, i == own[:, 0]]):
                 points[on_edge] = rim[on_edge, edge]
         return self._place(plate, _cartesian(points, self.system[plate]))
+
+    def _rim(self, plate: Ints, fractions: Floats) -> Floats:
+        """A point on each of the four edges, in the plate's own coordinates."""
+        corners = self.corners[plate]
+        return between(corners[:, _FROM], corners[:, _TO], fractions)
 
     def _place(self, plate: Ints, points: Floats) -> Floats:
         placed: Floats = dot(self.matrix[plate], points[:, None]) + self.shift[plate]

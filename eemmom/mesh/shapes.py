@@ -10,6 +10,7 @@ import numpy as np
 from eemmom import limits
 from eemmom.arrays import Bools, Floats, Ints
 from eemmom.errors import InputError
+from eemmom.mesh.joining import TOLERANCE
 from eemmom.mesh.plates import Grids
 from eemmom.mesh.vectors import between, norm, spread
 from eemmom.model import Curve, Plate, Shape, Structure, Wire
@@ -144,8 +145,8 @@ def _with_defaults(
     structure: Structure, radii: Floats, lengths: Floats, owners: Ints, gridded: Bools
 ) -> Floats:
     shapes = structure.shapes
-    if np.isnan(radii).any():
-        given = [(s.radii if isinstance(s, Curve) else s.radius) is not None for s in shapes]
+    given = [(s.radii if isinstance(s, Curve) else s.radius) is not None for s in shapes]
+    if not all(given):
         missing = ~np.array(given)[owners]
         if structure.radius is not None:
             radii[missing] = structure.radius
@@ -153,13 +154,19 @@ def _with_defaults(
             radii[missing] = structure.radius_ratio * lengths[missing]
         else:
             _require(gridded | ~missing, "the wire has no radius", shapes, owners)
-            radii[missing] = lengths[missing] / tau
+            radii[missing] = _shorter_sides(shapes, lengths[gridded])[missing[gridded]] / tau
     sound = (radii >= SMALLEST) & (radii <= LARGEST) | (lengths == 0)
     if not sound.all():
         radius = radii[sound.argmin()]
         rule = f"between {SMALLEST:g} and {LARGEST:g} m" if radius > 0 else "positive"
         _require(sound, f"the radius must be {rule}, not {radius:g}", shapes, owners)
     return radii
+
+
+def _shorter_sides(shapes: Sequence[Shape], lengths: Floats) -> Floats:
+    """Of the cells beside each wire of the grids. A plate with no width has only its length."""
+    spacings = Grids(shapes).spacings()
+    return np.where(spacings > TOLERANCE * lengths, np.minimum(spacings, lengths), lengths)
 
 
 def _require(holds: Bools, cause: str, shapes: Sequence[Shape], owners: Ints) -> None:

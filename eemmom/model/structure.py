@@ -61,7 +61,7 @@ class Structure(Item):
     """All the conductors, in the order in which their segments are numbered.
 
     A shape without a radius takes `radius`, or else `radius_ratio` times each segment's length, or
-    else, if it is a plate, its cell's side over 2π.
+    else, if it is a plate, its cell's shorter side over 2π.
     """
 
     shapes: tuple[Shape, ...]

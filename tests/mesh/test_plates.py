@@ -43,6 +43,15 @@ def test_radius(own, options, radius):
     assert built.radii == pytest.approx(np.full(40, radius))
 
 
+def test_oblong_cells_take_their_radius_from_the_shorter_side():
+    assert sound(rectangle(UNIT, UNIT, (2, 8))).radii == pytest.approx(1 / 8 / (2 * np.pi))
+
+
+def test_a_shared_edge_has_one_radius_whichever_plate_comes_first():
+    plates = rectangle(UNIT, UNIT, (2, 8)), rectangle(UNIT, (-1, 0), (2, 2))
+    assert sorted(sound(*plates).radii) == sorted(sound(*plates[::-1]).radii)
+
+
 def test_two_corners_may_coincide():
     triangle = Plate(((0, 0, 0), (1, 0, 0), (0.5, 1, 0), (0.5, 1, 0)), (4, 3))
     built = sound(triangle)
