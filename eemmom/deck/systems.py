@@ -12,7 +12,13 @@ Corners = tuple[Point, Point, Point, Point]
 
 def path(start: Point, end: Point, segments: int, system: Coordinates) -> tuple[Point, ...]:
     """The Cartesian points of a wire whose coordinates in `system` change evenly."""
-    shares = [index / segments for index in range(segments + 1)]
+    return along(start, end, [index / segments for index in range(segments + 1)], system)
+
+
+def along(
+    start: Point, end: Point, shares: Sequence[float], system: Coordinates
+) -> tuple[Point, ...]:
+    """The Cartesian points that lie these shares, from 0 to 1, of the way along such a wire."""
     a, b, c = ([(1 - u) * p + u * q for u in shares] for p, q in zip(start, end, strict=True))
     return tuple(_cartesian(*point, system) for point in zip(a, b, c, strict=True))
 

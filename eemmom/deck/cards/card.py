@@ -1,0 +1,102 @@
+"""One card, as the code that gives it a meaning sees it."""
+
+from collections.abc import Sequence
+from functools import cache
+from math import copysign, floor, isfinite
+from typing import Any, NamedTuple, TypeVar
+
+from eemmom.deck.cards.fields import NUMERAL
+from eemmom.deck.cards.symbols import Symbols
+from eemmom.deck.remarks import Remarks
+from eemmom.deck.text import number
+from eemmom.errors import InputError, Origin, note, warn
+
+Choice = TypeVar("Choice")
+_LARGEST_INTEGER = 10**12
+
+
+class Percent(float):
+    """A position along a wire, in place of a segment's number."""
+
+
+class Card(NamedTuple):
+    """A card with the symbols that stand at its line."""
+
+    name: str
+    words: list[str]
+    origin: Origin
+    symbols: Symbols
+    remarks: Remarks
+
+    def take(self, form: str) -> list[Any]:
+        """The values of the first fields, which `form` names as in "#tag @segment _ volts".
+
+        # marks an integer, and @ an integer or a `Percent`. Fields that are left off are 0.
+        """
+        names, integers = _parts(form)
+        words = self.words[: len(names)]
+        try:
+            values: list[Any] = list(map(float, words))
+        except ValueError:
+            values = list(map(self._value, names, words))
+        if not isfinite(sum(values)):  # `float` also reads inf and nan, which may be symbols
+            values = list(map(self._value, names, words))
+        values += [0.0] * (len(names) - len(values))
+        for index in integers:
+            value = values[index]
+            if abs(value) > _LARGEST_INTEGER:
+                raise self.error(f"{names[index][1:]} is far past any limit: {value:g}")
+            if not isinstance(value, Percent):
+                values[index] = int(copysign(floor(abs(value) + 0.5), value))
+        return values
+
+    def has_more_than(self, count: int) -> bool:
+        """Whether a number other than zero follows the first `count` fields."""
+        return any(NUMERAL.fullmatch(word) and number(word) for word in self.words[count:])
+
+    def choose(self, name: str, value: int, choices: Sequence[Choice], first: int = 0) -> Choice:
+        """The choice that `value` picks, counting from `first`."""
+        if not first <= value < first + len(choices):
+            last = first + len(choices) - 1
+            raise self.error(f"the {name} must be from {first} to {last}, not {value}")
+        return choices[value - first]
+
+    def size(self, name: str, value: int) -> int:
+        """A count, for which blank means 1."""
+        if value < 0:
+            raise self.error(f"the number of {name} cannot be negative: {value}")
+        return value or 1
+
+    def positive(self, name: str, value: float) -> None:
+        """Refuse a value that is not above zero."""
+        if value <= 0:
+            raise self.error(f"the {name} must be above zero, not {value:g}")
+
+    def error(self, cause: str) -> InputError:
+        """A refusal of this card."""
+        return InputError(f"{self.name}: {cause}", self.origin)
+
+    def warn(self, cause: str, kind: str = "") -> None:
+        """Warn once of each kind, which by default is the cause itself."""
+        self.remarks.add(kind or cause, warn, cause, self.origin)
+
+    def note(self, cause: str) -> None:
+        """Tell once how such cards are read."""
+        self.remarks.add(cause, note, cause, self.origin)
+
+    def _value(self, name: str, word: str) -> float:
+        if NUMERAL.fullmatch(word) and isfinite(value := number(word)):
+            return value
+        try:
+            if name[0] == "@" and word.endswith("%"):
+                return Percent(self.symbols.value(word[:-1]))
+            return self.symbols.value(word)
+        except InputError as error:
+            field = "an unused field" if name == "_" else name.lstrip("#@")
+            raise InputError(f"{self.name} {field}: {error.cause}", self.origin) from None
+
+
+@cache
+def _parts(form: str) -> tuple[list[str], list[int]]:
+    names = form.split()
+    return names, [index for index, name in enumerate(names) if name[0] in "#@"]

@@ -1,0 +1,108 @@
+"""EX, LD, TL and NT: what drives the structure, and what is connected to its segments."""
+
+from eemmom.deck.cards.card import Card
+from eemmom.deck.cards.numbering import Numbering
+from eemmom.model import (
+    Conductivity,
+    CurrentElement,
+    CurrentSource,
+    FixedImpedance,
+    Insulation,
+    Line,
+    Load,
+    Lumped,
+    PlaneWaves,
+    Steps,
+    Trap,
+    TwoPort,
+    VoltageSource,
+)
+
+Excitation = VoltageSource | CurrentSource | PlaneWaves | CurrentElement
+
+
+def excitation(card: Card, numbering: Numbering) -> Excitation:
+    """EX."""
+    kind = card.choose("type", card.take("#type")[0], range(7))
+    if kind in (1, 2, 3):
+        return _plane_waves(card)
+    if kind == 4:
+        return _current_element(card)
+    _, tag, segment, _, real, imaginary = card.take("_ #tag @segment _ real imaginary")
+    if kind == 5:
+        card.note("EX 5 is solved as EX 0, a voltage across the segment")
+    source = CurrentSource if kind == 6 else VoltageSource
+    value = complex(real, imaginary) or 1
+    return source(numbering.port(card, tag, segment), value, origin=card.origin)
+
+
+def load(card: Card, numbering: Numbering) -> Load | None:
+    """LD, or None for LD -1."""
+    if card.choose("type", card.take("#type")[0], range(-1, 8), -1) == -1:
+        return None
+    kind, tag, first, last = card.take("#type #tag @first_segment @last_segment")
+    return Load(numbering.span(card, tag, first, last), _element(card, kind), origin=card.origin)
+
+
+def network(card: Card, numbering: Numbering) -> Line | TwoPort | None:
+    """TL or NT, or None if the card clears the networks."""
+    tag1, segment1, tag2, segment2 = card.take("#tag1 @segment1 #tag2 @segment2")
+    if segment1 == -1:
+        if card.has_more_than(2):
+            raise card.error("-1 as the first segment clears the networks: leave the rest blank")
+        return None
+    ports = numbering.port(card, tag1, segment1), numbering.port(card, tag2, segment2)
+    if card.name == "NT":
+        g11, b11, g12, b12, g22, b22 = card.take("_ @_ _ @_ g11 b11 g12 b12 g22 b22")[4:]
+        admittances = complex(g11, b11), complex(g12, b12), complex(g22, b22)
+        return TwoPort(ports, *admittances, origin=card.origin)
+    impedance, length, g1, b1, g2, b2 = card.take("_ @_ _ @_ impedance length g1 b1 g2 b2")[4:]
+    shunts = complex(g1, b1), complex(g2, b2)
+    return Line(ports, abs(impedance), length or None, impedance < 0, shunts, origin=card.origin)
+
+
+def _plane_waves(card: Card) -> PlaneWaves:
+    kind, thetas, phis, _, theta, phi, tilt, theta_step, phi_step, ratio, amplitude = card.take(
+        "#type #thetas #phis _ theta phi eta theta_step phi_step axial_ratio amplitude"
+    )
+    return PlaneWaves(
+        Steps(theta, theta_step, card.size("angles", thetas)),
+        Steps(phi, phi_step, card.size("angles", phis)),
+        tilt,
+        (0.0, ratio, -ratio)[kind - 1],
+        amplitude or 1.0,
+        origin=card.origin,
+    )
+
+
+def _current_element(card: Card) -> CurrentElement:
+    x, y, z, elevation, azimuth, moment = card.take("_ _ _ _ x y z elevation azimuth moment")[4:]
+    if not moment:
+        raise card.error(
+            "type 4 is a current element in space, and its moment, the tenth field, is zero. "
+            "For a current source on a segment, which NEC-5 calls EX 4, write EX 6"
+        )
+    return CurrentElement((x, y, z), elevation, azimuth, moment, origin=card.origin)
+
+
+def _element(card: Card, kind: int) -> Lumped | FixedImpedance | Conductivity | Trap | Insulation:
+    def take(form: str) -> list[float]:
+        return card.take(f"_ _ @_ @_ {form}")[4:]
+
+    if kind < 4:
+        resistance, inductance, capacitance = take("resistance inductance capacitance")
+        return Lumped(resistance, inductance, capacitance, kind % 2 == 1, kind > 1)
+    if kind == 4:
+        return FixedImpedance(complex(*take("resistance reactance")))
+    if kind == 5:
+        conductivity, permeability = take("conductivity permeability")
+        if permeability not in (0, 1):
+            raise card.error(
+                "NEC-4's relative permeability, the sixth field, is not supported: leave it out "
+                "and divide the conductivity by it, which gives the same skin effect"
+            )
+        return Conductivity(conductivity)
+    if kind == 6:
+        quality, inductance, capacitance = take("Q inductance capacitance")
+        return Trap(quality or 100.0, inductance, capacitance)
+    return Insulation(*take("permittivity outer_radius"))

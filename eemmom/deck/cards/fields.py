@@ -1,0 +1,116 @@
+"""Which of a card's words make each field: tabs, blank fields, units and fixed columns."""
+
+import re
+from collections.abc import Container
+from itertools import pairwise
+from typing import NamedTuple
+
+from eemmom.deck.cards import formula
+from eemmom.errors import InputError, Origin
+
+BLANK = "0"
+NUMERAL = re.compile(r"(?i)[+-]?([0-9]++\.?[0-9]*+|\.[0-9]++)([de][+-]?[0-9]++)?")
+_GAP = re.compile(r"([ \t,;]+)")
+
+
+class Split(NamedTuple):
+    """A card's words, and the gap before each. It has no gaps if each word is plainly a field."""
+
+    name: str
+    words: list[str]
+    gaps: list[str]
+    origin: Origin
+
+
+class Width(NamedTuple):
+    """How many fields a card has, and how many of the first are integers."""
+
+    integers: int
+    fields: int
+
+
+_CONTROL = Width(4, 10)
+_WIDTHS = {"GP": Width(3, 16), "GB": Width(4, 11), "EX": Width(4, 11)}
+_WIDTHS |= dict.fromkeys("GW GC GA GH GM GR GX GS GE SP SM SC".split(), Width(2, 9))
+# Where NEC-2's fixed columns start, for cards with two and with four integers.
+_COLUMNS = {2: (2, 5, *range(10, 81, 10)), 4: (2, 5, 10, 15, *range(20, 91, 10))}
+
+
+def width(name: str) -> Width:
+    """The fields of the card with this mnemonic."""
+    return _WIDTHS.get(name, _CONTROL)
+
+
+def split_numerals(origin: Origin) -> Split:
+    """The words of a card that holds only numerals."""
+    line = origin.text.partition("'")[0].partition("!")[0]
+    name = line[:2].upper()
+    if "," in line or ";" in line:
+        parts = _GAP.split(line[2:].rstrip(" \t,;"))
+        parts = ["", *parts] if parts[0] else parts[1:]
+        return Split(name, parts[1::2], parts[::2], origin)
+    words = line[2:].split()
+    if len(words) < width(name).fields and "\t" not in line:
+        words = _columns(name, line.rstrip()) or words
+    return Split(name, words, [], origin)
+
+
+def arrange(card: Split, symbols: Container[str]) -> list[str]:
+    """The text of each field. `symbols` are the deck's names, which may shadow units."""
+    if card.name == "OP":
+        return card.words
+    found: list[str] = []
+    tabbed, integers = _is_tabbed(card), width(card.name).integers
+    for word, gap in zip(card.words, card.gaps, strict=True):
+        follows = len(found) > integers and _is_unit(word, symbols) and NUMERAL.fullmatch(found[-1])
+        if found and not gap.strip(" ") and (tabbed or follows):
+            found[-1] += gap + word
+        else:
+            found += [BLANK] * (gap.count(",") + gap.count(";") - 1) + [word]
+    return found
+
+
+def _is_unit(word: str, symbols: Container[str]) -> bool:
+    return word.lower() in formula.UNITS and word.lower() not in symbols
+
+
+def _is_tabbed(card: Split) -> bool:
+    """Whether tabs part the fields, so that any spaces lie inside expressions."""
+    spaced = [not gap.strip(" ") for gap in card.gaps[1:]]
+    if not any(spaced) or not any("\t" in gap for gap in card.gaps[1:]):
+        return False
+    cells = [[card.words[0]]]
+    for word, joins in zip(card.words[1:], spaced, strict=True):
+        if joins:
+            cells[-1].append(word)
+        else:
+            cells.append([word])
+    return all(_is_formula(cell) for cell in cells[: width(card.name).fields] if len(cell) > 1)
+
+
+def _is_formula(words: list[str]) -> bool:
+    """Nobody writes a subtraction as `1 -2`."""
+    try:
+        formula.parse(" ".join(words))
+    except InputError:
+        return False
+    return not all(map(NUMERAL.fullmatch, words))
+
+
+def _columns(name: str, line: str) -> list[str] | None:
+    """The fields, if the card keeps to fixed columns, where they may be blank or touch."""
+    integers = width(name).integers
+    if name in ("GP", "GB") or len(line) > (starts := _COLUMNS[integers])[-1]:
+        return None
+    cells = [line[start:end] for start, end in pairwise(starts) if start < len(line)]
+    if not cells or (cells[0].isspace() and name not in ("GS", "GR", "GX", "GM", "FR")):
+        return None
+    for index, cell in enumerate(cells):
+        fits = cell.isspace() or NUMERAL.fullmatch(cell.strip())
+        whole = len(cell) == starts[index + 1] - starts[index] and cell[-1].isdigit()
+        if not fits or (index < integers and not whole and not cell.isspace()):
+            return None
+    for word in re.finditer(r"\S+", line[2:]):
+        if NUMERAL.fullmatch(word[0]) and any(word.start() < at - 2 < word.end() for at in starts):
+            return None
+    return [cell.strip() or BLANK for cell in cells]

@@ -1,0 +1,140 @@
+"""The geometry cards of one structure, up to its GE card."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from eemmom.deck import systems
+from eemmom.deck.cards import curves, moves
+from eemmom.deck.cards.card import Card
+from eemmom.deck.cards.layout import Budget, Layout
+from eemmom.deck.cards.options import Options
+from eemmom.deck.cards.patches import Patches
+from eemmom.errors import InputError, Origin
+from eemmom.model import Coordinates, Curve, Plate, Point, Structure, Wire
+
+_PLAIN: dict[str, Callable[[Card, Layout], None]] = {
+    "GA": curves.arc,
+    "GH": curves.helix,
+    "GM": moves.move,
+    "GR": moves.rotate,
+    "GX": moves.reflect,
+    "GS": moves.scale,
+}
+NAMES = {"GW", "GC", "GP", "GB", "CS", "SP", "SM", "SC", "GE", *_PLAIN}
+
+
+class Geometry:
+    """The shapes so far. `end` is the card that ended them, and `ground_flag` is GE's field."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.layout = Layout(budget)
+        self.end: Card | None = None
+        self.ground_flag = 0
+        self._system: Coordinates = "cartesian"
+        self._patches = Patches(self.layout)
+        self._previous = ""
+        self._bare: Wire | None = None  # the last GW, in its own system, if it has no radius
+
+    def read(self, card: Card) -> None:
+        """Take in one geometry card."""
+        if self.end:
+            ending = f"the {self.end.name} card of line {self.end.origin.line}"
+            raise card.error(f"geometry must come before {ending}, or after an NX card")
+        if card.name != "SC":
+            self._require_whole_patch()
+        match card.name:
+            case "GW":
+                self._wire(card)
+            case "GC":
+                self._taper(card)
+            case "GP" | "GB":
+                self._plates(card)
+            case "CS":
+                self._system = card.choose("system", *card.take("#system"), _SYSTEMS, first=1)
+            case "SP" | "SM":
+                self._patches.begin(card)
+            case "SC":
+                self._patches.finish(card, self._previous)
+            case "GE":
+                self.end, self.ground_flag = card, card.take("#ground")[0]
+            case _:
+                _PLAIN[card.name](card, self.layout)
+        self._previous = card.name
+
+    def structure(self, options: Options, origin: Origin) -> Structure:
+        """The finished structure. `origin` stands for it if it has no GE card."""
+        self._require_whole_patch()
+        origin = self.end.origin if self.end else origin
+        if not (shapes := self.layout.finish()):
+            raise InputError("the structure has no wires: GW makes one", origin)
+        if not (options.radius or options.radius_ratio):
+            for shape in shapes:
+                if isinstance(shape, Wire | Curve) and not _has_radius(shape):
+                    cause = "GW: the radius, the ninth field, is zero or missing, and no GC follows"
+                    raise InputError(cause, shape.origin)
+        return Structure(
+            shapes,
+            options.ground_axis if self.ground_flag > 0 else None,
+            options.radius,
+            options.radius_ratio,
+            options.duplicates == "drop",
+            origin=origin,
+        )
+
+    def _wire(self, card: Card) -> None:
+        tag, count, x1, y1, z1, x2, y2, z2, radius = card.take(
+            "#tag #segments x1 y1 z1 x2 y2 z2 radius"
+        )
+        card.positive("number of segments", count)
+        if radius < 0:
+            card.positive("radius", radius)
+        self.layout.reserve(count, card.origin)
+        wire = Wire((x1, y1, z1), (x2, y2, z2), count, radius or None, tag, origin=card.origin)
+        self._bare = None if radius else wire
+        if self._system == "cartesian":
+            self.layout.add(wire, count)
+        else:
+            shares = [step / count for step in range(count + 1)]
+            radii = (radius,) * count if radius else None
+            self.layout.add(self._curve(wire, shares, radii), count)
+
+    def _taper(self, card: Card) -> None:
+        if self._previous != "GW" or not self._bare:
+            raise card.error("it must follow a GW card whose radius is 0")
+        self.layout.shapes[-1] = self._curve(self._bare, *curves.taper(card, self._bare.segments))
+
+    def _curve(self, wire: Wire, shares: list[float], radii: tuple[float, ...] | None) -> Curve:
+        points = systems.along(wire.start, wire.end, shares, self._system)
+        return Curve(points, radii, wire.tag, origin=wire.origin)
+
+    def _plates(self, card: Card) -> None:
+        if card.name == "GP":
+            tag, n12, n14, *values, radius = card.take(
+                "#tag #n12 #n14 x1 y1 z1 x2 y2 z2 x3 y3 z3 x4 y4 z4 radius"
+            )
+            a, b, c, d = zip(values[::3], values[1::3], values[2::3], strict=True)
+            faces = [((a, b, c, d), (n12, n14))]
+        else:
+            tag, na, nb, nc, *values, radius = card.take(
+                "#tag #na #nb #nc a1 a2 b1 b2 c1 c2 radius"
+            )
+            faces = systems.faces(values, (na, nb, nc))
+        if radius < 0:
+            card.positive("radius", radius)
+        for corners, cells in faces:
+            card.positive("number of cells", min(cells))
+            size = 2 * cells[0] * cells[1] + sum(cells)
+            self.layout.reserve(size, card.origin)
+            plate = Plate(corners, cells, radius or None, tag, self._system, origin=card.origin)
+            self.layout.add(plate, size)
+
+    def _require_whole_patch(self) -> None:
+        if card := self._patches.unfinished:
+            raise card.error("an SC card with the other corners must follow it")
+
+
+_SYSTEMS = tuple(systems.SYSTEMS.values())
+
+
+def _has_radius(shape: Wire | Curve) -> bool:
+    return (shape.radius if isinstance(shape, Wire) else shape.radii) is not None

@@ -1,0 +1,124 @@
+"""The shapes of a structure, and where GM, GR, GX and GS have put them.
+
+Moves act on arrays, and each shape is made again only once, at the end. So a copy costs nothing
+until the whole deck is known to be within the limits.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from eemmom import limits
+from eemmom.arrays import Floats, Ints
+from eemmom.deck.cards.motion import Motion, placed
+from eemmom.errors import Origin
+from eemmom.model import Shape
+
+Chosen = slice | Ints
+
+
+class Symmetry(NamedTuple):
+    """The structure is `sections` copies of its first part."""
+
+    sections: int
+    needs_free_space: bool = False  # it is mirrored in z or tilted, so that a ground breaks it
+
+
+class Budget:
+    """The work that all the structures of a deck have asked for."""
+
+    segments = moves = frequencies = 0
+
+
+class Layout:
+    """Shapes in the order of their cards. `sizes` has the most segments that each can have."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.sizes: list[int] = []
+        self.patches: list[int] = []  # the indices of the plates that stand for patches
+        self.shapes: list[Shape] = []  # as their cards gave them
+        self.symmetry: Symmetry | None = None
+        self._budget, self._segments = budget, 0
+        self._known = 0  # how many shapes the arrays hold; they have room for more
+        self._tags: Ints = np.empty(0, np.int64)
+        self._scales: Floats = np.empty(0)
+        self._frames: Floats = np.empty((0, 4, 3))  # the images of x̂, ŷ, ẑ and the origin
+        self._moved = False
+
+    def reserve(self, segments: int, origin: Origin) -> None:
+        """Refuse so many more segments, if they are too many. Call it before making them."""
+        self._segments += segments
+        self._budget.segments += segments
+        limits.require(self._segments, limits.SEGMENTS, "segments", origin)
+        limits.require(self._budget.segments, limits.DECK_SEGMENTS, "segments in the deck", origin)
+
+    def add(self, shape: Shape, size: int) -> None:
+        """Append a shape whose segments have been reserved."""
+        self.shapes.append(shape)
+        self.sizes.append(size)
+        self.symmetry = None
+
+    def tags(self) -> Ints:
+        """Each shape's tag as it is now."""
+        self._catch_up()
+        return self._tags[: self._known]
+
+    def move(self, chosen: Chosen, motion: Motion, increment: int, origin: Origin) -> None:
+        """Move some shapes, and raise their tags."""
+        tags = self.tags()[chosen]
+        self._budget.moves += len(tags)
+        limits.require(self._budget.moves, limits.MOVES, "moves of a wire by GM and GS", origin)
+        self._frames[chosen] = motion.applied(self._frames[chosen])
+        self._scales[chosen] *= motion.scale
+        self._tags[chosen] += increment * (tags != 0)
+        self._moved = True
+
+    def copy(
+        self, chosen: Chosen, motion: Motion, increment: int, copies: int, origin: Origin
+    ) -> None:
+        """Append copies of some shapes, each moved and its tags raised from the one before."""
+        sources = np.arange(chosen.start, chosen.stop) if isinstance(chosen, slice) else chosen
+        members = sources.tolist()
+        sizes = [self.sizes[index] for index in members]
+        self.reserve(copies * sum(sizes), origin)
+        first, count = len(self.shapes), len(members) * copies
+        self._catch_up(room=count)
+        places, steps = slice(first, first + count), np.arange(1, copies + 1)[:, None]
+        tags = self._tags[sources]
+        self._tags[places] = (tags + increment * steps * (tags != 0)).ravel()
+        self._scales[places] = np.tile(self._scales[sources], copies)
+        self._frames[places] = motion.repeated(self._frames[sources], copies)
+        patches = first + np.flatnonzero(np.tile(np.isin(sources, self.patches), copies))
+        self.patches += patches.tolist()
+        self.shapes += [self.shapes[index] for index in members] * copies
+        self.sizes += sizes * copies
+        self._known, self._moved, self.symmetry = first + count, True, None
+
+    def finish(self) -> tuple[Shape, ...]:
+        """The shapes in their places. Patches come last, as NEC-2 does not number them."""
+        shapes = self.shapes
+        if self._moved:
+            tags, known = self.tags().tolist(), slice(self._known)
+            frames, scales = self._frames[known].tolist(), self._scales[known].tolist()
+            shapes = list(map(placed, shapes, frames, scales, tags))
+        if not self.patches:
+            return tuple(shapes)
+        return tuple(shapes[index] for index in [*self.wires(), *self.patches])
+
+    def wires(self) -> list[int]:
+        """The indices of the shapes that are not patches."""
+        patches = set(self.patches)
+        return [index for index in range(len(self.shapes)) if index not in patches]
+
+    def _catch_up(self, room: int = 0) -> None:
+        size = len(self.shapes)
+        if size + room > len(self._tags):
+            capacity = 2 * size + room
+            self._tags = np.resize(self._tags, capacity)
+            self._scales = np.resize(self._scales, capacity)
+            self._frames = np.resize(self._frames, (capacity, 4, 3))
+        if size > self._known:
+            fresh = slice(self._known, size)
+            self._tags[fresh] = [shape.tag for shape in self.shapes[fresh]]
+            self._scales[fresh], self._frames[fresh] = 1, np.eye(4, 3)
+            self._known = size

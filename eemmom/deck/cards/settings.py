@@ -1,0 +1,137 @@
+"""The cards that set up a run: FR, GN, GD, EX, LD, TL, NT, PT, PQ and ZO."""
+
+from dataclasses import replace
+from itertools import accumulate, repeat
+from math import inf
+from operator import mul
+
+from eemmom import limits
+from eemmom.deck.cards import circuit, ground, requests
+from eemmom.deck.cards.card import Card
+from eemmom.deck.cards.groups import Group
+from eemmom.deck.cards.layout import Budget
+from eemmom.deck.cards.numbering import Numbering
+from eemmom.deck.cards.options import Options
+from eemmom.errors import Origin
+from eemmom.model import (
+    Cliff,
+    CurrentElement,
+    CurrentSource,
+    Ground,
+    Line,
+    Listing,
+    Load,
+    PlaneWaves,
+    Run,
+    TwoPort,
+    VoltageSource,
+)
+
+# The kind of group that a card belongs to. Those that only change what is printed leave it open.
+_GROUPS = {"TL": "NT", "PT": None, "PQ": None, "ZO": None, "Z0": None}
+
+
+class Settings:
+    """What stands at the current card. `unrun` tells that no run has solved it yet."""
+
+    def __init__(self, numbering: Numbering, budget: Budget) -> None:
+        self.unrun = True
+        self.last_group = ""
+        self.frequencies: tuple[float, ...] = ()
+        self.reference_impedance = 50.0
+        self.listing = Listing()
+        self._numbering, self._budget = numbering, budget
+        self._ground: Ground | None = None
+        self._cliff: Cliff | None = None
+        self._sweep = Group[None]("these frequencies are")
+        self._sources = Group[VoltageSource | CurrentSource]("these sources are")
+        self._incident = Group[PlaneWaves | CurrentElement]("this incident field is")
+        self._loads = Group[Load]("these loads are")
+        self._networks = Group[Line | TwoPort]("these networks are")
+        self._all_loads: dict[bool, tuple[Load, ...]] = {}  # with and without a ground
+
+    def is_driven(self) -> bool:
+        """Whether there is anything to solve for."""
+        return bool(self._sources or self._incident)
+
+    def read(self, card: Card, options: Options) -> None:
+        """Take in one card."""
+        group = _GROUPS.get(card.name, card.name)
+        fresh = group != self.last_group
+        match card.name:
+            case "FR":
+                self._read_frequencies(card)
+            case "GN":
+                self._ground = ground.ground(card, options.ground_axis)
+                self._cliff = self._ground and self._ground.cliff
+            case "GD":
+                self._cliff = ground.cliff(card)
+            case "EX":
+                self._read_excitation(card, fresh)
+            case "LD":
+                self._loads.read(card, circuit.load(card, self._numbering), fresh)
+                self._all_loads = {}
+            case "TL" | "NT":
+                self._networks.read(card, circuit.network(card, self._numbering), fresh)
+            case "PT" | "PQ":
+                self.listing = requests.listing(card, self._numbering, self.listing)
+            case _:
+                self.reference_impedance = card.take("ohms")[0]
+                card.positive("reference impedance", self.reference_impedance)
+        if group:
+            self.unrun, self.last_group = True, group
+
+    def run(self, options: Options, origin: Origin) -> Run:
+        """A run of these settings, with no requests."""
+        self.unrun = False
+        self._sweep.use()
+        return Run(
+            self.frequencies or (299.8e6,),
+            self._sources.use(),
+            incident=next(iter(self._incident.use()), None),
+            loads=self._loads_with_symmetry(),
+            networks=self._networks.use(),
+            ground=self._ground and replace(self._ground, cliff=self._cliff),
+            reference_impedance=self.reference_impedance,
+            mismatch_loss=options.mismatch,
+            listing=self.listing,
+            origin=origin,
+        )
+
+    def _read_frequencies(self, card: Card) -> None:
+        kind, count, _, _, first, step = card.take("#type #count _ _ MHz step")
+        count = card.size("frequencies", count)
+        self._budget.frequencies += count
+        limits.require(self._budget.frequencies, limits.FREQUENCIES, "frequencies", card.origin)
+        if card.choose("type", kind, ("linear", "geometric")) == "linear":
+            megahertz = [first + index * step for index in range(count)]
+        else:
+            megahertz = list(accumulate(repeat(step, count - 1), mul, initial=first))
+        self.frequencies = tuple(value * 1e6 for value in megahertz)
+        for frequency in self.frequencies:
+            if not 0 < frequency < inf:
+                cause = f"a frequency must be above zero and finite, not {frequency / 1e6:g} MHz"
+                raise card.error(cause)
+        self._sweep.start(card)
+        self._sweep.add(card, None)
+
+    def _read_excitation(self, card: Card, fresh: bool) -> None:
+        if fresh:
+            self._sources.start(card)
+            self._incident.start(card)
+        match found := circuit.excitation(card, self._numbering):
+            case VoltageSource(port) | CurrentSource(port):
+                self._incident.start(card)
+                self._sources.add(card, found, port)
+            case _:
+                self._sources.start(card)
+                self._incident.start(card)
+                self._incident.add(card, found)
+
+    def _loads_with_symmetry(self) -> tuple[Load, ...]:
+        grounded = self._ground is not None
+        if grounded not in self._all_loads:
+            loads, card = self._loads.use(), self._loads.first
+            copies = self._numbering.symmetric(card, loads, grounded) if card and loads else []
+            self._all_loads[grounded] = (*loads, *copies)
+        return self._all_loads[grounded]

@@ -1,0 +1,64 @@
+"""The values of a deck's symbols, as its SY cards are read."""
+
+from collections.abc import Iterable, Mapping
+from math import pi
+
+from eemmom import limits
+from eemmom.deck.cards import formula
+from eemmom.deck.cards.formula import Definition, Formula
+from eemmom.deck.cards.wording import nearest, quoted
+from eemmom.errors import InputError, Origin
+
+_CONSTANTS = formula.UNITS | {"pi": pi}
+
+
+class Symbols:
+    """`lines` has the line on which each of the deck's symbols is first defined."""
+
+    def __init__(
+        self, lines: Mapping[str, int], overrides: Mapping[str, float | str], deck: Origin
+    ) -> None:
+        self._lines = lines
+        self._values: dict[str, float] = {}
+        for name in overrides:
+            if name.lower() not in lines:
+                hint = nearest(name.lower(), lines)
+                raise InputError(f"the deck has no symbol {quoted(name)} to set{hint}", deck)
+        self._overrides = {name.lower(): value for name, value in overrides.items()}
+
+    def define(self, definitions: Iterable[Definition], origin: Origin) -> None:
+        """An override replaces each definition of its name but an update, such as `a=a*ft`."""
+        for name, steps in definitions:
+            overridden = name in self._overrides and not (name in self._values and name in steps)
+            try:
+                self._values[name] = self._evaluate(self._override(name) if overridden else steps)
+            except InputError as error:
+                subject = f"the value set for {name}" if overridden else f"SY {name}"
+                raise InputError(f"{subject}: {error.cause}", origin) from None
+
+    def value(self, text: str) -> float:
+        """The value of an expression. Its errors have no origin."""
+        return self._evaluate(formula.parse(text))
+
+    def _override(self, name: str) -> Formula:
+        value = self._overrides[name]
+        if isinstance(value, str):
+            limits.require(len(value), limits.CARD_LENGTH, "characters")
+            return formula.parse(value)
+        try:
+            return [float(value)]
+        except (TypeError, ValueError, OverflowError):
+            raise InputError("it must be a number or an expression") from None
+
+    def _evaluate(self, steps: Formula) -> float:
+        return formula.evaluate(steps, self._look_up)
+
+    def _look_up(self, name: str) -> float:
+        if (value := self._values.get(name, _CONSTANTS.get(name))) is not None:
+            return value
+        if name in self._lines:
+            raise InputError(f"{quoted(name)} is used before line {self._lines[name]} defines it")
+        if name in ("nan", "inf", "infinity"):
+            raise InputError(f"{quoted(name)} is not a finite number")
+        hint = nearest(name, self._lines) or nearest(name, _CONSTANTS)
+        raise InputError(f"unknown symbol {quoted(name)}{hint}")

@@ -1,0 +1,122 @@
+"""Parses a deck with cards.lark. Nothing here depends on the values of its symbols."""
+
+import os
+import re
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
+
+from eemmom import limits
+from eemmom.deck.cards import commas, fields, formula, refusals
+from eemmom.deck.cards.fields import Split
+from eemmom.deck.cards.wording import quoted
+from eemmom.deck.parsers import Mismatch, Parser
+from eemmom.errors import InputError, Origin
+
+
+class Script(NamedTuple):
+    """A deck's cards up to EN, each as its mnemonic, the text of its fields and its line."""
+
+    cards: list[tuple[str, list[str], Origin]]
+    definitions: dict[int, list[formula.Definition]]  # of each SY card, by line
+    symbols: dict[str, int]  # the line on which each is first defined
+
+
+@lru_cache(maxsize=1)  # a sweep reads one text many times
+def parse(text: str, name: str) -> Script:
+    """The cards in decoded text."""
+    lines = [line.strip() for line in text.split("\n")]
+    _check_size(lines, name)
+    splits = list(_splits(lines, name))
+    refusals.check(splits)
+    style = commas.style(splits)
+    definitions = {card.origin.line: _define(card, style) for card in splits if card.name == "SY"}
+    symbols = {key: line for line in reversed(definitions) for key, _ in definitions[line]}
+    cards = [
+        (card.name, fields.arrange(commas.resolve(card, style), symbols), card.origin)
+        if card.gaps
+        else (card.name, card.words, card.origin)
+        for card in splits
+    ]
+    return Script(cards, definitions, symbols)
+
+
+def _check_size(lines: list[str], name: str) -> None:
+    """Refuse what is too large by counting, which is much quicker than parsing."""
+    if len(lines) <= limits.SEGMENTS and max(map(len, lines)) <= limits.CARD_LENGTH:
+        return
+    cards = wires = 0
+    for index, line in enumerate(lines, 1):
+        if not line:
+            continue
+        mnemonic = line[:2].upper()
+        if mnemonic == "EN":
+            return
+        cards, wires = cards + 1, 0 if mnemonic == "NX" else wires + (mnemonic == "GW")
+        if cards > limits.CARDS or wires > limits.SEGMENTS or len(line) > limits.CARD_LENGTH:
+            origin = Origin(name, index, line[:80])
+            limits.require(cards, limits.CARDS, "cards by this line", origin)
+            limits.require(wires, limits.SEGMENTS, "segments", origin)
+            if mnemonic not in ("CM", "CE"):
+                length = len(re.split(r"['!]|//|#\D", line, maxsplit=1)[0].rstrip())
+                limits.require(length, limits.CARD_LENGTH, "characters in a card", origin)
+
+
+def _splits(lines: list[str], name: str) -> Iterator[Split]:
+    text = "\n".join(lines)
+    try:
+        parts = _parser().parse(text)
+    except Mismatch as mismatch:
+        index = text.count("\n", 0, mismatch.offset)
+        raise _misfit(Origin(name, index + 1, lines[index])) from None
+    for first, *rest in parts:
+        if first.type != "NUMERIC_CARDS":
+            origin = Origin(name, first.line, lines[first.line - 1])
+            yield Split(first[:2].upper(), rest[0], rest[1], origin)
+            continue
+        for index, line in enumerate(first.split("\n"), first.line):
+            if line:
+                yield fields.split_numerals(Origin(name, index, line))
+
+
+def _misfit(origin: Origin) -> InputError:
+    if not re.match("(?i)[a-z][a-z0]", origin.text):
+        cause = f"expected a card such as GW, not {quoted(origin.text)}: a comment starts with CM"
+        return InputError(cause, origin)
+    refusals.check([Split(origin.text[:2].upper(), [], [], origin)])
+    return InputError("the card's parentheses do not match", origin)
+
+
+def _define(card: Split, style: commas.Style) -> list[formula.Definition]:
+    try:
+        return formula.definitions(commas.in_definitions(card.words[0], style))
+    except InputError as error:
+        raise InputError(f"SY: {error.cause}", card.origin) from None
+
+
+@cache
+def _parser() -> Parser:
+    return Parser(os.path.join(os.path.dirname(__file__), "cards.lark"), _Rules())
+
+
+class _Rules:
+    """Makes each line into its first token, its words and the gap before each word."""
+
+    def start(self, parts: list[Any]) -> list[tuple[Any, ...]]:
+        return [part if isinstance(part, tuple) else (part,) for part in parts]
+
+    def comment(self, tokens: list[str]) -> tuple[str, list[str], list[str]]:
+        return tokens[0], [tokens[0][2:].strip()], []
+
+    def symbols(self, tokens: list[str]) -> tuple[str, list[str], list[str]]:
+        return tokens[0], ["".join(tokens[1:]).lstrip(" \t,;")], []
+
+    def card(self, parts: list[Any]) -> tuple[str, list[str], list[str]]:
+        words = [index for index, part in enumerate(parts) if not hasattr(part, "type")]
+        gaps = [str(parts[index - 1]) if index > 1 else "" for index in words]
+        return parts[0], [parts[index] for index in words], gaps
+
+    def field(self, tokens: list[str]) -> str:
+        return "".join(["", *tokens])  # a plain string, even of one token
+
+    group = field
