@@ -8,14 +8,13 @@ from typing import Literal
 from eemmom.deck.cards.fields import NUMERAL, Split, width
 from eemmom.errors import InputError
 
-Style = Literal["decimal", "separator"] | None
+Style = set[Literal["decimal", "separator"] | None]
 _ADVICE = "write numbers with a point, and part fields with spaces alone or commas alone"
 
 
 def style(cards: Iterable[Split]) -> Style:
-    """What the deck's commas are for, if the cards that leave no doubt agree."""
-    found = {_plain_style(card) for card in cards if card.gaps} - {None}
-    return found.pop() if len(found) == 1 else None
+    """What the deck's commas are for, in the cards that leave no doubt."""
+    return {_plain_use(card) for card in cards if card.gaps} - {None}
 
 
 def resolve(card: Split, deck: Style) -> Split:
@@ -28,9 +27,11 @@ def resolve(card: Split, deck: Style) -> Split:
             cause = f"{card.name} has too many fields: if it has decimal commas, {_ADVICE}"
             raise InputError(cause, card.origin)
         return card
-    if deck == "decimal" or _plain_style(card) == "decimal":
+    if deck == {"decimal"} or _plain_use(card) == "decimal":
         return joined
-    if deck == "separator" and not crowded:
+    listed = deck == {"separator"} or (not deck and "," in "".join(joined.gaps))
+    harmless = len(card.words) == len(joined.words) + 1 and joined.words[-1].endswith(".0")
+    if (listed or harmless) and not crowded:
         return card
     raise InputError(f"a comma may be a decimal comma or part two fields: {_ADVICE}", card.origin)
 
@@ -40,15 +41,15 @@ def in_definitions(text: str, deck: Style) -> str:
     if not re.search(r"[0-9],[0-9]", text):
         return text
     if re.search(r"(?i)\b(min|max)\s*\(", text):
-        if deck == "decimal":
+        if "decimal" in deck:
             raise InputError("a comma in min or max may be a decimal comma: write a space after it")
         return text
-    if deck != "decimal" and (found := re.search(r"(?<![\w.])[1-9]\d{0,2},\d{3}\b", text)):
+    if "decimal" not in deck and (found := re.search(r"(?<![\w.])[1-9]\d{0,2},\d{3}\b", text)):
         raise InputError(f"{found[0]} may have a decimal comma or a thousands separator")
     return re.sub(r"(?<=[0-9]),(?=[0-9])", ".", text)
 
 
-def _plain_style(card: Split) -> Style:
+def _plain_use(card: Split) -> Literal["decimal", "separator"] | None:
     """What one card shows beyond doubt."""
     if card.name == "OP" or "," not in card.gaps[1:]:
         return None

@@ -31,7 +31,8 @@ class Width(NamedTuple):
 
 _CONTROL = Width(4, 10)
 _WIDTHS = {"GP": Width(3, 16), "GB": Width(4, 11), "EX": Width(4, 11)}
-_WIDTHS |= dict.fromkeys("GW GC GA GH GM GR GX GS GE SP SM SC".split(), Width(2, 9))
+_GEOMETRY = ("GW", "GC", "GA", "GH", "GM", "GR", "GX", "GS", "GE", "SP", "SM", "SC")
+_WIDTHS |= dict.fromkeys(_GEOMETRY, Width(2, 9))
 # Where NEC-2's fixed columns start, for cards with two and with four integers.
 _COLUMNS = {2: (2, 5, *range(10, 81, 10)), 4: (2, 5, 10, 15, *range(20, 91, 10))}
 

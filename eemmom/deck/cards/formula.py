@@ -122,13 +122,15 @@ def _step(function: Callable[..., float]) -> Callable[[list[Formula]], Formula]:
 class _Rules:
     """What each rule of the grammar makes of its parts."""
 
-    definitions = staticmethod(list)
     add = staticmethod(_step(operator.add))
     subtract = staticmethod(_step(operator.sub))
     multiply = staticmethod(_step(operator.mul))
     remainder = staticmethod(_step(math.fmod))
     negate = staticmethod(_step(operator.neg))
     power = staticmethod(_step(math.pow))
+
+    def definitions(self, parts: list[Definition]) -> list[Definition]:
+        return parts
 
     def definition(self, parts: list[Any]) -> Definition:
         return parts[0][:-1].rstrip(), parts[1]

@@ -1,7 +1,6 @@
 """The geometry cards of one structure, up to its GE card."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from eemmom.deck import systems
 from eemmom.deck.cards import curves, moves
@@ -10,7 +9,7 @@ from eemmom.deck.cards.layout import Budget, Layout
 from eemmom.deck.cards.options import Options
 from eemmom.deck.cards.patches import Patches
 from eemmom.errors import InputError, Origin
-from eemmom.model import Coordinates, Curve, Plate, Point, Structure, Wire
+from eemmom.model import Coordinates, Curve, Plate, Structure, Wire
 
 _PLAIN: dict[str, Callable[[Card, Layout], None]] = {
     "GA": curves.arc,
@@ -50,7 +49,7 @@ class Geometry:
             case "GP" | "GB":
                 self._plates(card)
             case "CS":
-                self._system = card.choose("system", *card.take("#system"), _SYSTEMS, first=1)
+                self._system = card.choose("system", card.take("#system")[0], _SYSTEMS, 1)
             case "SP" | "SM":
                 self._patches.begin(card)
             case "SC":

@@ -50,7 +50,7 @@ class Runs:
         settings.last_group = card.name
 
     def finish(self, last: Card, options: Options) -> tuple[Run, ...]:
-        """The runs. Settings that are not yet run at the last card are, with the latest requests."""
+        """The runs. Settings that are left at the end are run with the latest requests."""
         settings = self._settings
         if settings.unrun:
             self._waiting = self._waiting or (list(self._runs[-1][1]) if self._runs else [])

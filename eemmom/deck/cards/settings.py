@@ -63,7 +63,7 @@ class Settings:
                 self._read_frequencies(card)
             case "GN":
                 self._ground = ground.ground(card, options.ground_axis)
-                self._cliff = self._ground and self._ground.cliff
+                self._cliff = self._ground.cliff if self._ground else None
             case "GD":
                 self._cliff = ground.cliff(card)
             case "EX":
