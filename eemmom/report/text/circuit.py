@@ -94,7 +94,8 @@ def terminals(solution: Solution) -> Iterator[str]:
         least = ROUND_OFF * np.abs(solution.currents).max()
         current = quiet(ports.current, least * (voltage == 0))
         yield _NETWORK_PORTS
-        ports = Terminals(ports.segments, voltage, current)
+        order = np.argsort(np.isin(ports.segments, feeds.segments), kind="stable")  # feeds last
+        ports = Terminals(ports.segments[order], voltage[order], current[order])
         yield from _terminals(layouts.NETWORK_PORTS, ports, solution.segments)
     if len(feeds.segments):
         yield _FEEDS

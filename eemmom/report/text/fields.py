@@ -16,6 +16,7 @@ _FAR_GROUND = """
 
                                ------ FAR FIELD GROUND PARAMETERS ------
 
+
 """
 _SCREEN = """\
                                --- RADIAL WIRE GROUND SCREEN ---
@@ -52,10 +53,17 @@ _AVERAGE = """
 _NORMALISED = """
 
                               ---------- NORMALIZED GAIN ----------
-{:>50} GAIN
+{} GAIN
                                    NORMALIZATION FACTOR: {:z.2f} db
 
 """
+_NORMALISED_NAMES = {
+    "major": "MAJOR AXIS".rjust(49),
+    "minor": "MINOR AXIS".rjust(50),
+    "vertical": "VERTICAL".rjust(50),
+    "horizontal": "HORIZONTAL".rjust(50),
+    "total": "TOTAL ".rjust(51),
+}
 _SURFACE = """
 
                              ------- RADIATED FIELDS NEAR GROUND --------
@@ -139,8 +147,7 @@ def _normalised(pattern: Pattern) -> Iterator[str]:
     gains = pattern.component_gain_db(component)[rows]
     level = gains.max(initial=NULL_DB) if level is None else level
     gains = np.where(gains > NULL_DB, np.maximum(gains - level, NULL_DB), NULL_DB)
-    name = component.upper() + (" AXIS" if component in ("major", "minor") else "")
-    yield _NORMALISED.format(name, level) + layouts.NORMALISED_GAINS[-1].heading
+    yield _NORMALISED.format(_NORMALISED_NAMES[component], level) + layouts.NORMALISED_GAINS[-1].heading
     thirds = np.array_split(np.array([pattern.theta[rows], pattern.phi[rows], gains]), 3, axis=1)
     full, left_over = divmod(len(gains), 3)
     yield from layouts.NORMALISED_GAINS[-1].rows(*np.vstack([third[:, :full] for third in thirds]))

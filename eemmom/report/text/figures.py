@@ -21,22 +21,23 @@ _REFLECTION = """
                                REFERENCE IMPEDANCE = {:11.4E} Ohms
 
 """
+# In lower case, or scripts that look for the power budget's EFFICIENCY would find these too.
 _EFFICIENCY = """
 
-                               ---------- EFFICIENCY AND DIRECTIVITY ----------
-                               RADIATION EFFICIENCY = {:z8.3f} Percent
+                               ---------- FIGURES OF MERIT ----------
+                               Radiation efficiency = {:z8.3f} Percent
 """
 _MISMATCH = """\
-                               TOTAL EFFICIENCY     = {:z8.3f} Percent
-                               MISMATCH LOSS        = {:z8.3f} dB
+                               Total efficiency     = {:z8.3f} Percent
+                               Mismatch loss        = {:z8.3f} dB
 """
-_MISMATCH_COUNTS = "                               GAINS AND COUPLINGS INCLUDE THE MISMATCH LOSS\n"
+_MISMATCH_COUNTS = "                               Gains and couplings include the mismatch loss\n"
 _PEAK = """\
-                               PEAK THETA           = {:z8.2f} Degrees
-                               PEAK PHI             = {:z8.2f} Degrees
-                               PEAK GAIN            = {:z8.3f} dBi
-                               PEAK REALIZED GAIN   = {:z8.3f} dBi
-                               PEAK DIRECTIVITY     = {:z8.3f} dBi
+                               Peak theta           = {:z8.2f} Degrees
+                               Peak phi             = {:z8.2f} Degrees
+                               Peak gain            = {:z8.3f} dBi
+                               Peak realised gain   = {:z8.3f} dBi
+                               Peak directivity     = {:z8.3f} dBi
 """
 _COUPLING = """
 

@@ -155,40 +155,41 @@ NEAR_H = Table(
     _PLACE + "".join(map(_PHASOR.format, ("hx", "hy", "hz"))),
 )
 
+# Our own headings avoid the phrases that scripts find nec2c's tables by.
 REFLECTION = Table(
     """
-  TAG   SEG   ---------- REFLECTION COEFFICIENT ---------    RETURN        VSWR
-  No:   No:     REAL      IMAGINARY    MAGN        PHASE   LOSS (DB)
+  -- FEED -   ---------- REFLECTION COEFFICIENT ---------    RETURN        VSWR
+  TAG  SEG.     REAL      IMAGINARY    MAGN        PHASE   LOSS (DB)
 """,
     """tag:5d segment:6d reflection_real:12.4E reflection_imaginary:12.4E reflection_magnitude:12.4E
     reflection_phase:9.3f return_loss:11.3f vswr:13.4E""",
 )
 COUPLING = Table(
     """
-  TAG FIRST  LAST   RESISTANCE       POWER   ----- COUPLING -----
-  No:   SEG   SEG       (OHMS)     (WATTS)       RATIO         DB
+  ----- LOAD ----   RESISTANCE       POWER   ----- COUPLING -----
+  TAG FIRST  LAST       (OHMS)     (WATTS)       RATIO         DB
 """,
     "tag:5d first:6d last:6d resistance:13.4E power:12.4E coupling:12.4E coupling_db:11.3f",
 )
 POLARISATION = Table(
     """
- ---- ANGLES -----   --------------------------- GAINS ---------------------------   -- AXIAL RATIO --
-  THETA      PHI     E(THETA)   E(PHI)    MAJOR    MINOR     RHCP     LHCP    TOTAL     MINOR/MAJOR
-    DEG      DEG           DB       DB       DB       DB       DB       DB       DB    RATIO        DB
+ --- DIRECTION ---   --------------------------- GAINS ---------------------------   -- AXIAL RATIO --
+   THETA       PHI   E(THETA)   E(PHI)    MAJOR    MINOR     RHCP     LHCP    TOTAL     MINOR/MAJOR
+     DEG       DEG         DB       DB       DB       DB       DB       DB       DB    RATIO        DB
 """,
     """theta:8.2f phi:10.2f vertical_db:11.2f horizontal_db:9.2f major_db:9.2f minor_db:9.2f
     right_db:9.2f left_db:9.2f total_db:9.2f axial_ratio:9.4f axial_ratio_db:10.2f""",
 )
 STRENGTH = Table(
     """
-     ------- LOCATION -------     AMPLITUDE    TIME AVERAGE
+     -------- POINT ---------     AMPLITUDE    TIME AVERAGE
       X         Y         Z          (PEAK)       (RMS)
 """,
     f"{_PLACE} amplitude_magnitude:13.4E rms_magnitude:13.4E",
 )
 STRENGTH_ALONG = Table(
     """
-     ------- LOCATION -------     AMPLITUDE    TIME AVERAGE   -------- ALONG THE DIRECTION --------
+     -------- POINT ---------     AMPLITUDE    TIME AVERAGE   -------- ALONG THE DIRECTION --------
       X         Y         Z          (PEAK)       (RMS)       MAGNITUDE   PHASE        (RMS)
 """,
     f"""{_PLACE} amplitude_magnitude:13.4E rms_magnitude:13.4E
@@ -197,8 +198,8 @@ STRENGTH_ALONG = Table(
 _AREA = " {0}_area:13.4E {0}_db:9.2f"
 BISTATIC = Table(
     """
- ---- ANGLES -----   ----- E(THETA) ----   ------ E(PHI) -----   ------- BOTH ------
-  THETA      PHI            m^2     dBsm          m^2     dBsm          m^2     dBsm
+ --- DIRECTION ---   ----- E(THETA) ----   ------ E(PHI) -----   ------- BOTH ------
+   THETA       PHI          m^2     dBsm          m^2     dBsm          m^2     dBsm
 """,
     "theta:8.2f phi:10.2f" + "".join(map(_AREA.format, ("vertical", "horizontal", "total"))),
 )
@@ -206,14 +207,14 @@ _AREAS = "".join(map(_AREA.format, ("backward", "forward", "total")))
 MONOSTATIC = Table(
     """
  --- WAVE FROM ---   ----- BACKWARD ----   ----- FORWARD -----   ------ TOTAL ------
-  THETA      PHI            m^2     dBsm          m^2     dBsm          m^2     dBsm
+   THETA       PHI          m^2     dBsm          m^2     dBsm          m^2     dBsm
 """,
     f"theta:8.2f phi:10.2f{_AREAS}",
 )
 WAVE_SUMMARY = Table(
     """
         FREQ   -- WAVE FROM ---   ----- BACKWARD ----   ----- FORWARD -----   ------ TOTAL ------
-       (MHZ)     THETA      PHI          m^2     dBsm          m^2     dBsm          m^2     dBsm
+       (MHZ)     THETA     PHI           m^2     dBsm          m^2     dBsm          m^2     dBsm
 """,
     f"mhz:14.6f theta:8.2f phi:9.2f{_AREAS}",
 )
@@ -221,15 +222,15 @@ _FEED_SUMMARY = """mhz:14.6f tag:5d segment:6d impedance_real:12.4E impedance_im
     return_loss:11.3f vswr:12.4E efficiency:12.2f"""
 FEED_SUMMARY = Table(
     """
-        FREQ    TAG   SEG      IMPEDANCE (OHMS)      RETURN        VSWR   RADIATION
-       (MHZ)    No:   No:     REAL      IMAGINARY  LOSS (DB)              EFFIC. (%)
+        FREQ    -- FEED -   ----- Z (OHMS) ------     RETURN        VSWR   RADIATION
+       (MHZ)    TAG  SEG.     REAL      IMAGINARY  LOSS (DB)              EFFIC. (%)
 """,
     _FEED_SUMMARY,
 )
 GAIN_SUMMARY = Table(
     """
-        FREQ    TAG   SEG      IMPEDANCE (OHMS)      RETURN        VSWR   RADIATION   PEAK GAIN
-       (MHZ)    No:   No:     REAL      IMAGINARY  LOSS (DB)              EFFIC. (%)      (DBI)
+        FREQ    -- FEED -   ----- Z (OHMS) ------     RETURN        VSWR   RADIATION   PEAK GAIN
+       (MHZ)    TAG  SEG.     REAL      IMAGINARY  LOSS (DB)              EFFIC. (%)      (DBI)
 """,
     f"{_FEED_SUMMARY} peak_gain_db:12.2f",
 )

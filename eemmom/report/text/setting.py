@@ -129,9 +129,9 @@ def _loading(solution: Solution) -> Iterator[str]:
 def _load(load: Load) -> str:
     """One row. As in nec2c, a value that is absent leaves its column blank."""
     tag, first, last = load.span
-    place = [tag or "", first, last or ""]
+    place = f" {tag or '':5} {first:4} {last or '':4}"
     if (first, last) == (1, None):
-        place = [tag or "ALL ", "", ""]
+        place = f" {tag:5}{'':10}" if tag else f"  ALL{'':10}"
     values = [0.0] * 6
     match load.element:
         case Lumped(resistance, inductance, capacitance, parallel, per_metre):
@@ -147,7 +147,7 @@ def _load(load: Load) -> str:
         case Insulation(permittivity, radius):
             kind = f"INSULATION, EPSILON: {permittivity:.4E} RADIUS: {radius:.4E}"
     cells = "".join(f" {value:11.4E}" if value else " " * 12 for value in values)
-    return " {:>5} {:>4} {:>4}{}   {}\n".format(*place, cells, kind)
+    return f"{place}{cells}   {kind}\n"
 
 
 def _environment(ground: Ground | None, frequency: float) -> Iterator[str]:

@@ -104,7 +104,8 @@ def _junctions(segments: Segments) -> Iterator[str]:
         while after[ring[-1]] > ring[-1]:
             ring.append(after[ring[-1]])
         names = [f" {(end // 2 + 1) * (1 if end % 2 else -1):4}" for end in ring]
-        yield f" {number:7}      {''.join(names)}\n"
+        for at in range(0, len(names), 20):
+            yield f" {'' if at else number:7}      {''.join(names[at : at + 20])}\n"
 
 
 def _segments(segments: Segments) -> Iterator[str]:
