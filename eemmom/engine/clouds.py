@@ -10,18 +10,20 @@ import numpy as np
 
 from eemmom.arrays import Array, Floats, Ints
 from eemmom.engine.basis import Basis
-from eemmom.engine.jit import LANES
+from eemmom.engine.panels import PANEL
 
 # The columns of `Cloud.pieces`. Pieces whose centres are within the larger reach are near. SHAPES
 # scales the three currents: 1 or in the halo 0, f_a and f_b. For pulses, f is a node's cell length.
 CENTRE, TANGENT, LENGTH, RADIUS, REACH, SHAPES = 0, 3, 6, 7, 8, 9
+
+GROUP = 16  # test points that the fill takes at once
 
 _NEAR_LENGTHS = 2.6
 _NEAR_RADII = 12.01  # not 12, at which round numbers would put pairs on the very edge
 
 
 class Cloud(NamedTuple):
-    """One block. P is a multiple of `LANES`."""
+    """One block. P is a multiple of `GROUP`."""
 
     points: Floats  # (4, P) x, y, z and the radius squared
     weights: Array  # (8, P) the tangent; the moments of c, α_a and α_b; the charges of the two α
@@ -48,7 +50,7 @@ def partition(centres: Floats, size: int) -> list[Ints]:
             return [np.sort(members)]
         places = centres[members]
         ordered = members[np.argsort(places[:, np.ptp(places, axis=0).argmax()], kind="stable")]
-        middle = LANES * round(len(members) * (parts // 2) / parts / LANES)
+        middle = PANEL * round(len(members) * (parts // 2) / parts / PANEL)
         return cut(ordered[:middle], parts // 2) + cut(ordered[middle:], parts - parts // 2)
 
     return cut(np.arange(len(centres)), -(-len(centres) // size))
@@ -82,7 +84,7 @@ def gather(basis: Basis, block: Ints) -> Cloud:
         point_slots = np.full((spare, 3), spare)
         point_slots[: len(block), 0] = slots[:, 0]
         point_slots[len(block) :, 1] = node_slots[own_nodes]
-    padded = np.minimum(np.arange(len(table) + -len(table) % LANES), len(table) - 1)
+    padded = np.minimum(np.arange(len(table) + -len(table) % GROUP), len(table) - 1)
     rows = table[padded].T.copy()
     rows[4:, len(table) :] = 0
     nodes = slots[: len(block), 1:].copy()

@@ -16,6 +16,7 @@ import numpy as np
 
 from eemmom.arrays import Array, Complexes
 from eemmom.engine.matrix import Tiled, block_spans
+from eemmom.engine.panels import Panels
 from eemmom.engine.workers import Workers
 
 
@@ -50,7 +51,7 @@ class Factor:
     def _steps(self, matrix: Tiled) -> Iterator["_Step"]:
         """Each step follows those that it needs. The next pivot comes early, so that none waits."""
         count = len(self._spans)
-        column: list[Array] = []  # holds U[j], which lives only as long as the steps that use it
+        column: list[Panels] = []  # holds U[j], which lives only as long as the steps that use it
         pivot = _Step(partial(self._pivot, matrix, 0, column))
         latest: dict[int, _Step] = {}  # in each row
         yield pivot
@@ -64,21 +65,23 @@ class Factor:
             steps = [latest[i] for i in range(j + 1, count)]
             yield from (*steps[: self._workers.threads], pivot, *steps[self._workers.threads :])
 
-    def _pivot(self, matrix: Tiled, j: int, column: list[Array]) -> None:
+    def _pivot(self, matrix: Tiled, j: int, column: list[Panels]) -> None:
         own, row = self._spans[j], self._rows[j]
-        scaled = np.empty((len(row), own.start), self._dtype)
+        scaled = Panels(own.start, len(row), self._dtype)
         for span, earlier in zip(self._spans[:j], self._rows, strict=False):
-            np.matmul(row[:, span], earlier[:, span], out=scaled[:, span])
-        column.append(scaled.T)
-        tile = matrix.tile(j, j, self._dtype)
-        self.diagonal[own] = tile.diagonal()
-        inverse = np.linalg.inv(tile - row[:, : own.start] @ scaled.T)
+            scaled.add_product(span.start, earlier, span.start, Panels.transpose_of(row[:, span]))
+        column.append(scaled)
+        self._eliminate(matrix, j, j, column)
+        inverse = np.linalg.inv(row[:, own])
         row[:, own] = (inverse + inverse.T) / 2
 
-    def _eliminate(self, matrix: Tiled, i: int, j: int, column: list[Array]) -> None:
-        span, row = self._spans[j], self._rows[i]
-        known = row[:, : span.start] @ column[0]
-        np.subtract(matrix.tile(i, j, self._dtype), known, out=row[:, span])
+    def _eliminate(self, matrix: Tiled, i: int, j: int, column: list[Panels]) -> None:
+        tile = matrix.tile(i, j, self._dtype)
+        if i == j:
+            self.diagonal[self._spans[j]] = tile.diagonal()
+        known = Panels(*tile.shape, self._dtype)
+        known.add_product(0, self._rows[i], 0, column[0])
+        np.subtract(tile, known.array(), out=self._rows[i][:, self._spans[j]])
 
 
 class _Step:

@@ -11,7 +11,7 @@ from eemmom.errors import Origin
 
 DENSE = 500  # unknowns up to which LAPACK's pivoted solve in double is quickest
 
-_TOLERANCE = 1e-11  # of the amplitudes, relative to their norm
+_TOLERANCE = 1e-10  # of the amplitudes, relative to their norm
 _STALLED = 0.2  # a step of refinement that leaves more than this share of the error
 _ROUND_OFF = 1e-14  # a residual this small beside |Z|·|x| is all that doubles can give
 

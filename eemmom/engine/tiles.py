@@ -8,7 +8,7 @@ from eemmom.arrays import Array, Floats, Ints
 from eemmom.constants import ETA0
 from eemmom.engine import clouds
 from eemmom.engine.basis import Basis
-from eemmom.engine.clouds import CENTRE, REACH, Cloud
+from eemmom.engine.clouds import CENTRE, GROUP, REACH, Cloud
 from eemmom.engine.jit import LANES, scratch
 from eemmom.engine.kernels import kernels
 
@@ -33,6 +33,10 @@ class Tiles:
         self._coincident = _COINCIDENT * float(basis.lengths.min())
         self._clouds = [clouds.gather(basis, block) for block in self.blocks]
         self._images = [] if axis is None else [cloud.mirrored(axis) for cloud in self._clouds]
+        # OpenMOM's decks may run a wire through the ground and onto its own image. Some currents
+        # then cancel their images, and a trace of reactance settles them at zero.
+        heights = np.zeros(1) if axis is None else basis.nodes[:, axis]
+        self._straddles = min(heights.max(), -heights.min()) > basis.lengths.min() / 4
         self._corrections: dict[tuple[int, int, bool], _Corrections | None] = {}
 
     @property
@@ -47,6 +51,8 @@ class Tiles:
         self._add(i, j, False, wavenumber, factor, tile)
         if self._images and image_weight:
             self._add(i, j, True, wavenumber, -factor * image_weight, tile)
+        if self._straddles and i == j:
+            np.fill_diagonal(tile, tile.diagonal() + 1e-9j * np.abs(tile.diagonal()).max())
 
     def _add(self, i: int, j: int, image: bool, k: float, factor: complex, tile: Array) -> None:
         test, source = self._clouds[i], (self._images if image else self._clouds)[j]
@@ -57,7 +63,7 @@ class Tiles:
             float(k),
             self._coincident,
             complex(factor),
-            scratch((source.slot_count, 4, LANES), real),
+            scratch((source.slot_count, 4, GROUP), real),
             scratch((4, LANES, LANES), real),
             scratch((test.slot_count, -(-tile.shape[1] // LANES), 2, LANES), real),
             tile,
@@ -94,7 +100,7 @@ class Tiles:
 
 def block_size(unknowns: int) -> int:
     """Large blocks multiply faster. Small ones waste less on the diagonal, and share out better."""
-    return 256 if unknowns <= 256 or unknowns > 4000 else 160
+    return 288 if unknowns > 4000 else 192
 
 
 def _point_arguments(cloud: Cloud, real: np.dtype) -> tuple[Array, ...]:

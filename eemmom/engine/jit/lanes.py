@@ -22,20 +22,20 @@ _INDEX = ir.IntType(32)
 
 
 class _LanesType(types.Type):  # type: ignore[misc]
-    def __init__(self, element: Any) -> None:
-        self.element = element
-        super().__init__(f"lanes({element})")
+    def __init__(self, element: Any, width: int = LANES) -> None:
+        self.element, self.width = element, width
+        super().__init__(f"lanes({element}, {width})")
 
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: _LanesType) -> None:
         element = manager.lookup(kind.element).get_value_type()
-        super().__init__(manager, kind, ir.VectorType(element, LANES))
+        super().__init__(manager, kind, ir.VectorType(element, kind.width))
 
 
 def _shuffle(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
-    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_INDEX, LANES), order))
+    return builder.shuffle_vector(first, second, ir.VectorType(_INDEX, len(order))(order))
 
 
 def _convert(context: Any, builder: Any, value: Any, kind: Any, wanted: _LanesType) -> Any:
@@ -49,7 +49,7 @@ def _convert(context: Any, builder: Any, value: Any, kind: Any, wanted: _LanesTy
         )
     scalar = context.cast(builder, value, kind, wanted.element)
     first = builder.insert_element(ir.Constant(vector, ir.Undefined), scalar, _INDEX(0))
-    return _shuffle(builder, first, first, [0] * LANES)
+    return _shuffle(builder, first, first, [0] * wanted.width)
 
 
 def _elementwise(function: Any, arity: int, emit: Callable[..., Any]) -> None:
@@ -81,8 +81,8 @@ def _builtin(name: str) -> Callable[..., Any]:
     def emit(builder: Any, value: Any) -> Any:
         bits = 64 if isinstance(value.type.element, ir.DoubleType) else 32
         kind = ir.FunctionType(value.type, [value.type])
-        function = cgutils.get_or_insert_function(builder.module, kind, f"{name}.v{LANES}f{bits}")
-        return builder.call(function, [value])
+        symbol = f"{name}.v{value.type.count}f{bits}"
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, symbol), [value])
 
     return emit
 
@@ -109,7 +109,7 @@ _elementwise(rint, 1, _builtin("llvm.rint"))
 _elementwise(if_less, 4, lambda ir_, a, b, c, d: ir_.select(ir_.fcmp_ordered("<", a, b), c, d))
 
 
-def _pointer(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _pointer(context: Any, builder: Any, signature: Any, values: Any, lanes: _LanesType) -> Any:
     """The address of the vector that starts at array[index], the call's first two arguments."""
     kind, index_kind = signature.args[:2]
     if isinstance(index_kind, types.BaseTuple):
@@ -120,30 +120,44 @@ def _pointer(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     index = [context.cast(builder, *part, types.intp) for part in parts]
     array = context.make_array(kind)(context, builder, values[0])
     pointer = cgutils.get_item_pointer(context, builder, kind, array, index)
-    return builder.bitcast(pointer, context.get_value_type(_LanesType(kind.dtype)).as_pointer())
+    return builder.bitcast(pointer, context.get_value_type(lanes).as_pointer())
 
 
 def _intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
     return intrinsic(function)  # type: ignore[no-any-return]
 
 
-@_intrinsic
-def load(_: Any, array: Any, index: Any) -> Any:
-    """The vector of `array` that starts at `index` and runs along its last axis."""
+def _like(array: Any, value: Any) -> _LanesType:
+    return _LanesType(array.dtype, getattr(value, "width", LANES))
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_pointer(context, builder, signature, values), align=1)
 
-    return _LanesType(array.dtype)(array, index), generate
+def loader(singles: int, doubles: int) -> Callable[..., Any]:
+    """A `load` for vectors of other widths. Arithmetic, `like` and stores keep a width."""
+
+    @_intrinsic
+    def load(_: Any, array: Any, index: Any) -> Any:
+        """The vector of `array` that starts at `index` and runs along its last axis."""
+        lanes = _LanesType(array.dtype, singles if array.dtype == types.float32 else doubles)
+
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return builder.load(_pointer(context, builder, signature, values, lanes), align=1)
+
+        return lanes(array, index), generate
+
+    return load
+
+
+load = loader(LANES, LANES)
 
 
 @_intrinsic
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     """Write a vector, or a scalar in every lane, where `load` reads."""
+    lanes = _like(array, value)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        vector = _convert(context, builder, values[2], value, _LanesType(array.dtype))
-        builder.store(vector, _pointer(context, builder, signature, values), align=1)
+        vector = _convert(context, builder, values[2], value, lanes)
+        builder.store(vector, _pointer(context, builder, signature, values, lanes), align=1)
 
     return types.void(array, index, value), generate
 
@@ -151,10 +165,11 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 @_intrinsic
 def accumulate(_: Any, array: Any, index: Any, value: Any) -> Any:
     """Add a vector to the one that `load` reads."""
+    lanes = _like(array, value)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        pointer = _pointer(context, builder, signature, values)
-        vector = _convert(context, builder, values[2], value, _LanesType(array.dtype))
+        pointer = _pointer(context, builder, signature, values, lanes)
+        vector = _convert(context, builder, values[2], value, lanes)
         added = builder.fadd(builder.load(pointer, align=1), vector, flags=_FLAGS)
         builder.store(added, pointer, align=1)
 
@@ -164,7 +179,7 @@ def accumulate(_: Any, array: Any, index: Any, value: Any) -> Any:
 @_intrinsic
 def like(_: Any, array: Any, value: Any) -> Any:
     """A vector or a scalar, as a vector of the precision of `array`."""
-    wanted = _LanesType(array.dtype)
+    wanted = _like(array, value)
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         return _convert(context, builder, values[1], value, wanted)
@@ -198,7 +213,7 @@ def transpose(_: Any, array: Any, index: Any) -> Any:
     """Transpose in place the square of `LANES` consecutive vectors that starts at `index`."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        first = _pointer(context, builder, signature, values)
+        first = _pointer(context, builder, signature, values, _LanesType(array.dtype))
         pointers = [cgutils.gep(builder, first, row) for row in range(LANES)]
         rows = [builder.load(pointer, align=1) for pointer in pointers]
         step = LANES

@@ -1,13 +1,15 @@
 """The point rule for one tile of the matrix. See "The matrix" in docs/theory.md."""
 
 from eemmom.arrays import Array, Floats, Ints
+from eemmom.engine.clouds import GROUP
 from eemmom.engine.jit import LANES
 from eemmom.engine.jit.compiler import device, kernel
-from eemmom.engine.jit.lanes import accumulate, if_less, like, load, sqrt, store, transpose
+from eemmom.engine.jit.lanes import accumulate, if_less, like, load, loader, sqrt, store, transpose
 from eemmom.engine.kernels.elementary import half_turns
 
+_wide = loader(GROUP, GROUP)
 _CLOUDS = "f8[4,p] f4|f8[8,p] i8[p,3] i8[m,2] f8[4,q] f4|f8[8,q] i8[q,3] i8[n,2]"
-_SCRATCH = "f4|f8[sources,4,8] f4|f8[4,8,8] f4|f8[tests,chunks,2,8]"
+_SCRATCH = "f4|f8[sources,4,16] f4|f8[4,8,8] f4|f8[tests,chunks,2,8]"
 
 
 @kernel(f"{_CLOUDS} f8 f8 c16 {_SCRATCH} c8|c16[m,n]")
@@ -38,7 +40,7 @@ def add_point_rule(
         for chunk in range(by_test.shape[1]):
             store(by_test, (slot, chunk, 0, 0), 0.0)
             store(by_test, (slot, chunk, 1, 0), 0.0)
-    for first in range(0, points.shape[1], LANES):
+    for first in range(0, points.shape[1], GROUP):
         _sum_sources(
             (points, weights, first),
             (source_points, source_weights, source_slots),
@@ -47,8 +49,9 @@ def add_point_rule(
             by_source,
         )
         for chunk in range(by_test.shape[1]):
-            _gather_unknowns(by_source, source_nodes, chunk, square)
-            _sum_tests(weights, slots, first, square, chunk, by_test)
+            for lane in range(0, GROUP, LANES):
+                _gather_unknowns(by_source, lane, source_nodes, chunk, square)
+                _sum_tests(weights, slots, first + lane, square, chunk, by_test)
 
     for i in range(len(nodes)):
         start, end = nodes[i, 0], nodes[i, 1]
@@ -77,15 +80,15 @@ def _sum_sources(
     """
     points, weights, first = tests
     source_points, source_weights, slots = sources
+    x, y, z = _wide(points, (0, first)), _wide(points, (1, first)), _wide(points, (2, first))
+    radius2 = like(out, _wide(points, (3, first)) + 1e-12 * coincident**2)  # so that R is never 0
+    k = wavenumber
+    tx = -k * k * _wide(weights, (0, first))
+    ty = -k * k * _wide(weights, (1, first))
+    tz = -k * k * _wide(weights, (2, first))
     for slot in range(len(out)):
         for part in range(4):
-            store(out, (slot, part, 0), 0.0)
-    k = like(out, wavenumber)
-    x, y, z = load(points, (0, first)), load(points, (1, first)), load(points, (2, first))
-    radius2 = like(out, load(points, (3, first)) + 1e-12 * coincident**2)  # so that R is never 0
-    tx = -k * k * load(weights, (0, first))
-    ty = -k * k * load(weights, (1, first))
-    tz = -k * k * load(weights, (2, first))
+            store(out, (slot, part, 0), 0.0 * tx)
     for q in range(source_points.shape[1]):
         dx = like(out, x - source_points[0, q])  # subtracted in double, to allow far-off wires
         dy = like(out, y - source_points[1, q])
@@ -109,14 +112,15 @@ def _sum_sources(
 
 
 @device
-def _gather_unknowns(by_source: Array, nodes: Ints, chunk: int, square: Array) -> None:
+def _gather_unknowns(by_source: Array, first: int, nodes: Ints, chunk: int, square: Array) -> None:
     """square[part, test point, unknown], for the source unknowns of one chunk."""
     for lane in range(LANES):
         j = min(chunk * LANES + lane, len(nodes) - 1)
         start, end = nodes[j, 0], nodes[j, 1]
         for part in range(4):
-            through_nodes = load(by_source, (end, part, 0)) - load(by_source, (start, part, 0))
-            store(square, (part, lane, 0), load(by_source, (j, part, 0)) + through_nodes)
+            through_nodes = load(by_source, (end, part, first))
+            through_nodes -= load(by_source, (start, part, first))
+            store(square, (part, lane, 0), load(by_source, (j, part, first)) + through_nodes)
     for part in range(4):
         transpose(square, (part, 0, 0))
 

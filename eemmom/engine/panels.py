@@ -1,0 +1,43 @@
+"""Complex matrices in the layout that the product kernel reads and writes."""
+
+from typing import Any
+
+import numpy as np
+
+from eemmom.arrays import Array
+from eemmom.engine.jit import scratch
+from eemmom.engine.kernels import kernels
+
+PANEL = 32  # columns
+
+
+class Panels:
+    """A matrix that starts as zeros. It is cut into panels, with real and imaginary parts apart."""
+
+    def __init__(self, rows: int, columns: int, dtype: Any) -> None:
+        self._columns = columns
+        self._dtype = dtype
+        self._parts = scratch((-(-columns // PANEL), rows, 2, PANEL), np.finfo(dtype).dtype)
+        self._parts.fill(0)
+
+    @classmethod
+    def transpose_of(cls, matrix: Array) -> "Panels":
+        """The transpose of an ordinary matrix."""
+        panels = cls(*matrix.shape[::-1], matrix.dtype)
+        for parts, first in zip(panels._parts, range(0, len(matrix), PANEL), strict=True):
+            strip = matrix[first : first + PANEL].view(parts.dtype)
+            parts.reshape(-1, PANEL)[:, : len(strip)] = strip.T
+        return panels
+
+    def add_product(self, first_row: int, left: Array, first_column: int, right: "Panels") -> None:
+        """self[first_row:] += left[:, first_column:] @ right, as far as the operands reach."""
+        assert first_row + len(left) <= self._parts.shape[1]
+        assert first_column + right._parts.shape[1] <= left.shape[1]
+        kernels.add_product(left, first_column, right._parts, self._parts, first_row)
+
+    def array(self) -> Array:
+        """As an ordinary matrix."""
+        count, rows = self._parts.shape[:2]
+        matrix = np.empty((rows, count, PANEL), self._dtype)
+        matrix.real, matrix.imag = self._parts.transpose(2, 1, 0, 3)
+        return matrix.reshape(rows, -1)[:, : self._columns]
