@@ -18,8 +18,9 @@ from eemmom.errors import InputError
 Formula = list[float | str | tuple[Callable[..., float], int]]
 Definition = tuple[str, Formula]
 
-UNITS = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254, "ft": 0.3048}
-UNITS |= {"pf": 1e-12, "nf": 1e-9, "uf": 1e-6, "nh": 1e-9, "uh": 1e-6}
+_SPELT = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254, "ft": 0.3048}
+_SPELT |= {"pF": 1e-12, "nF": 1e-9, "uF": 1e-6, "nH": 1e-9, "uH": 1e-6}
+UNITS = {name.lower(): value for name, value in _SPELT.items()}
 
 
 def sine(degrees: float) -> float:
@@ -105,7 +106,7 @@ def _parse(text: str, start: str) -> Any:
 @cache
 def _parser() -> Parser:
     path = os.path.join(os.path.dirname(__file__), "formula.lark")
-    return Parser(path, _Rules(), ("formula", "definitions"))
+    return Parser(path, _Rules(), ("formula", "definitions"), contextual=False)
 
 
 def _step(function: Callable[..., float]) -> Callable[[list[Formula]], Formula]:
@@ -142,6 +143,8 @@ class _Rules:
         return _step(operator.truediv)(parts)
 
     def quantity(self, parts: list[Any]) -> Formula:
+        if parts[1] not in UNITS:
+            raise InputError(f"{quoted(parts[1])} is not a unit: they are {' '.join(_SPELT)}")
         return self.multiply([parts[0], self.name(parts[1:])])
 
     def number(self, tokens: list[str]) -> Formula:
