@@ -61,4 +61,4 @@ def _dipole_field(wavenumber: float, source: Currents, field: Field, points: Flo
         return np.where(at_source, 0, wave * (1j + 1 / x) * np.cross(moment, unit))
     radial = unit * (unit @ moment)[:, None]
     electric = wave * (1j * (radial - moment) + (1 / x - 1j / x**2) * (3 * radial - moment))
-    return np.where(at_source, -ETA0 * wavenumber**2 / (6 * pi) * moment, ETA0 * electric)
+    return np.asarray(ETA0 * np.where(at_source, -(wavenumber**2) / (6 * pi) * moment, electric))

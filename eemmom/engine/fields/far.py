@@ -9,7 +9,7 @@ from eemmom.constants import ETA0
 from eemmom.engine.fields.directions import Directions, grid
 from eemmom.engine.fields.kernels import kernels
 from eemmom.engine.fields.space import Currents, Space
-from eemmom.model import FarField
+from eemmom.model import FarField, Ground
 from eemmom.results import Pattern
 
 ISOTROPIC = 2 * pi / ETA0  # times |r·E|² gives the watts of an isotropic source as strong
@@ -37,19 +37,7 @@ def far_field(
     """(2, D) the θ and φ parts of r·E·exp(jkr). Only a `request` sees a screen or a cliff."""
     vector = _radiation_vector(space, currents, directions)
     if space.ground:
-        if space.soil and request and (request.cliff or request.screen):
-            from eemmom.engine.soil import reflected_far
-
-            seen = space.holds(directions.units[0])
-            angles = np.radians(directions.theta[seen]), np.radians(directions.phi[seen])
-            vector[:, seen] += reflected_far(
-                space.soil, request, space.frequency, *currents, *angles, space.workers
-            )
-        else:
-            image = _radiation_vector(space, currents.image(space.mirror), directions)
-            vertical, horizontal = space.reflections(directions.units[0, 2])
-            vector[0] += vertical * image[0]
-            vector[1] += horizontal * image[1]
+        vector += _reflected(space, space.ground, currents, directions, request)
         vector *= space.holds(directions.units[0])
     return vector * volts_per_moment(space)
 
@@ -64,6 +52,33 @@ def pattern(
     noise = _SOLVED * (radiated / ISOTROPIC) ** 0.5 + _ROUNDED * terms
     visible = space.holds(directions.units[0])
     return Pattern(request, directions.theta, directions.phi, e_theta, e_phi, visible, scale, noise)
+
+
+def _reflected(
+    space: Space,
+    ground: Ground,
+    currents: Currents,
+    directions: Directions,
+    request: FarField | None,
+) -> Complexes:
+    """(2, D) the ground's part of the radiation vector."""
+    if request and (request.cliff or request.screen):
+        cliff = ground.cliff
+        bare = request.cliff == "circular" and not request.screen
+        if bare and cliff and cliff.distance == cliff.depth == 0:
+            space = space._replace(ground=Ground("fresnel", cliff.soil))  # which is everywhere
+        else:
+            from eemmom.engine.soil import reflected_far
+
+            seen = space.holds(directions.units[0])
+            angles = np.radians(directions.theta[seen]), np.radians(directions.phi[seen])
+            vector = np.zeros((2, len(seen)), complex)
+            vector[:, seen] = reflected_far(
+                ground, request, space.frequency, *currents, *angles, space.workers
+            )
+            return vector
+    image = _radiation_vector(space, currents.image(space.mirror), directions)
+    return image * space.reflections(directions.units[0, 2])
 
 
 def _radiation_vector(space: Space, currents: Currents, directions: Directions) -> Complexes:

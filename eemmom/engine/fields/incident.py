@@ -84,4 +84,4 @@ def _plane_waves(
 
 def _phases(points: Floats, wavevectors: Floats) -> Complexes:
     angles = points.reshape(-1, 3) @ wavevectors
-    return np.asarray(np.exp(1j * angles).reshape(*points.shape[:-1], -1))
+    return np.asarray(np.exp(1j * angles).reshape(*points.shape[:-1], wavevectors.shape[1]))

@@ -87,7 +87,7 @@ def _by_rule(space: Space, currents: Currents, axis: int, rings: int, azimuths: 
     frames, cosines, weights = _hemisphere(axis, rings, azimuths, bool(space.soil))
     vectors = both_ways(space, currents, frames).reshape(rings, 2, azimuths // 2, 2, 2)
     if space.ground:  # the image sends up what the currents send down, half a turn further round
-        factors = np.column_stack(space.reflections(cosines))[:, None, None]
+        factors = space.reflections(cosines).T.copy()[:, None, None]
         vectors = vectors[:, :, :, 0] + factors * vectors[:, ::-1, :, 1]
     return float(weights @ np.square(vectors.view(np.float64)).reshape(rings, -1).sum(axis=1))
 

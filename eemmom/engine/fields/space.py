@@ -80,13 +80,13 @@ class Space(NamedTuple):
         """Which of these (3, D) points or directions are not below the ground."""
         return np.asarray((vectors[self.normal] > -_GRAZING) | (self.ground is None))
 
-    def reflections(self, cosines: Floats) -> tuple[Complexes, Complexes] | tuple[float, float]:
-        """What multiplies the θ and the φ part of a perfect ground's plane reflected wave."""
+    def reflections(self, cosines: Floats) -> Complexes:
+        """(2, D) what multiplies the θ and the φ part of a perfect ground's plane reflected wave."""
         if not self.soil:
-            return 1.0, 1.0
+            return np.ones((2, len(cosines)), complex)
         from eemmom.engine.soil import reflections
 
-        return reflections(self.soil, self.frequency, np.maximum(cosines, 0))
+        return np.asarray(reflections(self.soil, self.frequency, np.maximum(cosines, 0)))
 
     def share(self, task: Callable[[int, int], object], observers: int, sources: int) -> None:
         """Call `task(start, stop)` on all the threads, for whole lanes of observers."""
