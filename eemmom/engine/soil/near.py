@@ -59,11 +59,8 @@ def _finder(
     if is_screened(ground) and (screen := ground.screen):
         return lambda some: screened_fields(epsilon, screen, k, sources, moments, some).sum(2).T
 
-    low, high = sources.min(axis=0), sources.max(axis=0)
-    across = np.maximum(places.max(axis=0) - low, high - places.min(axis=0))
-    heights = np.maximum([places[:, 2].min() + low[2], places[:, 2].max() + high[2]], _LOWEST)
-    extent = Extent(np.hypot(*across[:2]).item(), *heights.tolist())
-    table = tabulate(epsilon, extent, specular_share(low[2]) if ground.kind == "fresnel" else 0.0)
+    share = specular_share(sources[:, 2].min()) if ground.kind == "fresnel" else 0.0
+    table = tabulate(epsilon, Extent.of(sources, places, _LOWEST), share)
 
     def find(some: Floats) -> Complexes:
         columns = np.pad(some, ((0, -len(some) % LANES), (0, 0)), "edge").T.copy()

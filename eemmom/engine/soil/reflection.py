@@ -32,13 +32,8 @@ class Reflection:
 
     def __init__(self, basis: Basis, ground: Ground) -> None:
         self.basis, self.ground = basis, ground
-        ends = np.concatenate([basis.start, basis.end])
+        self.ends = ends = np.concatenate([basis.start, basis.end])
         self.height = max(ends[:, 2].min().item(), 0.0)
-        self.extent = Extent(
-            np.hypot(*np.ptp(ends[:, :2], axis=0)).item(),
-            max(2 * self.height, _LOWEST * basis.lengths.min().item()),
-            2 * ends[:, 2].max().item(),
-        )
         self.screen = ground.screen
         if ground.screen and np.hypot(ends[:, 0], ends[:, 1]).min() > ground.screen.radius:
             self.screen = None
@@ -95,7 +90,8 @@ class _OverSoil(Remainder):
     def __init__(self, reflection: Reflection, frequency: float) -> None:
         super().__init__(reflection, frequency)
         self.image_weight = static_factor(self._epsilon)
-        extent = Extent(*(self._k * length for length in reflection.extent))
+        ends, shortest = self._k * reflection.ends, self._k * reflection.basis.lengths.min()
+        extent = Extent.of(ends, ends, _LOWEST * shortest)
         share = self._share if reflection.ground.kind == "fresnel" else 0.0
         self._table = tabulate(self._epsilon, extent, share)
         self._contacts = None

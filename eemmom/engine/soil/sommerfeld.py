@@ -15,7 +15,7 @@ from eemmom.engine.soil.media import fresnel, static_factor
 
 _ROOTS, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 _PANEL_PHASE = 20.0  # radians that one panel can integrate
-_DECAY = 16.0  # the path ends where exp(-γh) has fallen by so many nepers
+_DECAY = 20.0  # the path ends where exp(-γh) has fallen by so many nepers
 _FINEST = 1e-4  # panels stop shrinking at this share of a singularity's distance from 0
 _FADE = 28.0  # radians of λρ over which a tail is faded out
 _FADE_AT = np.linspace(0, _FADE, 4001)
@@ -26,9 +26,10 @@ _FADED = 1 - (_BELL.cumsum() - _BELL / 2) / _BELL.sum()
 def integrate(epsilon: complex, distances: Floats, heights: Floats, lateral: float) -> Complexes:
     """(ρ, h, 4) the remainder's A, B, C and D, on a grid of rising distances and heights.
 
-    The wave that travels in the soil is left out beyond the distance `lateral`.
+    The wave that travels in the soil may be left out beyond the distance `lateral`.
     """
-    smooth_from = np.where(distances <= lateral, max(cmath.sqrt(epsilon).real, 1.0), 1.0)
+    index = max(cmath.sqrt(epsilon).real, 1.0)
+    smooth_from = np.where(distances <= max(lateral, 2 * _FADE / index), index, 1.0)
     gamma, steps = _path(epsilon, distances, heights, smooth_from + _FADE / distances)
     squares = (gamma * gamma).real
     radial = np.sqrt(squares + 1)

@@ -2,7 +2,7 @@
 
 import cmath
 from functools import lru_cache
-from math import ceil, hypot, log
+from math import ceil, exp, hypot, log
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +15,10 @@ from eemmom.engine.soil.sommerfeld import integrate
 _STEP = 0.25  # between nodes, in the logarithms of distance and height
 _FIRST = 0.25  # of a step: where the first node is, short of which the spline extrapolates
 _FAR = 80.0  # radians, beyond which the saddle point serves
-_LATERAL_STEP = 0.5  # radians of the wave in the soil, between nodes
-_LATERAL_WEAK = 2e-4  # of the image's field: a weaker wave in the soil is left out
-_LATERAL_MOST = 300.0  # radians that it may gain on the wave in the air
+_LATERAL_STEP = 0.6  # radians of the wave in the soil, between nodes
+_LATERAL_NEPERS = 8.5  # that it must fall by, to be left out
+_LATERAL_MOST = 500.0  # radians that it may gain on the wave in the air before it is left out
+_APART = 300.0  # radians of empty ground, across which it is left out
 _LOW, _HIGH = 0.1, 0.25  # radians of height, between which reflection coefficients take over
 
 
@@ -27,21 +28,32 @@ class Extent(NamedTuple):
     distance: float
     lowest: float
     highest: float
+    spread: float  # the greatest distance that crosses no wide gap, as to a parked wire
+
+    @classmethod
+    def of(cls, sources: Floats, observers: Floats, floor: float) -> "Extent":
+        """Between these (P, 3) points. Heights below `floor` count as `floor`."""
+        steps = np.diff(np.sort(np.concatenate([sources, observers])[:, :2], axis=0), axis=0)
+        lowest = max(sources[:, 2].min() + observers[:, 2].min(), floor)
+        highest = max(sources[:, 2].max() + observers[:, 2].max(), floor)
+        spread = hypot(*steps.sum(axis=0, where=steps < _APART))
+        return cls(hypot(*steps.sum(axis=0)), float(lowest), float(highest), spread)
 
 
 class Axes(NamedTuple):
     """Where a distance and a height are among the nodes, as `kernels.dyad` computes it too."""
 
     lowest: float
+    core: float  # the distance within which nodes stop crowding
     per_log: float  # nodes for each factor of e
     per_radian: float  # further nodes along the ground, for the wave in the soil
     lateral: float  # the distance at which those thin out
     origin: float = 0.0
 
     def place(self, spans: Floats) -> Floats:
-        """Of the distances ρ whose √(ρ² + lowest²) are `spans`."""
+        """Of the distances ρ whose √(ρ² + core²) are `spans`."""
         linear = self.per_radian * spans / np.sqrt(1 + (spans / self.lateral) ** 2)
-        return np.asarray(self.per_log * np.log(spans / self.lowest) + linear - self.origin)
+        return np.asarray(self.per_log * np.log(spans) + linear - self.origin)
 
 
 class Table(NamedTuple):
@@ -89,26 +101,29 @@ def _exact(epsilon: complex, distances: Floats, heights: Floats, lateral: float)
 
 
 def _axes(epsilon: complex, extent: Extent) -> Axes:
-    """The wave in the soil is about 2·√ε/((ε - 1)·ρ) of the image's field, less its decay."""
+    """The wave in the soil starts as strong as the image's field, and falls as 2/(gain·ρ)."""
     index = cmath.sqrt(epsilon)
-    gain = abs(index - 1) + 1e-9
-    strength = log(1 / _LATERAL_WEAK) - cmath.sqrt(epsilon - 1).real * extent.lowest
-    nepers = max(strength - log(1 + gain / -index.imag * max(strength, 0.0) / 4), 1.0)
-    lateral = min(nepers / -index.imag, _LATERAL_MOST / gain, np.exp(strength) * 2 / gain + 1e-300)
-    axes = Axes(extent.lowest, 1 / _STEP, gain / _LATERAL_STEP, max(lateral, 1e-9 * extent.lowest))
-    return axes._replace(origin=axes.place(np.array(extent.lowest)).item() + _FIRST)
+    gain = max(abs(index - 1), 0.3)  # radians on the wave in the air, for each radian of distance
+    nepers = max(_LATERAL_NEPERS - cmath.sqrt(epsilon - 1).real * extent.lowest, 1.0)
+    lateral = min(
+        nepers / -index.imag,
+        min(2 * exp(nepers), _LATERAL_MOST) / gain,
+        4 * hypot(extent.spread, extent.lowest),
+    )
+    axes = Axes(extent.lowest, extent.lowest / 2, 1 / _STEP, gain / _LATERAL_STEP, lateral)
+    return axes._replace(origin=axes.place(np.array(axes.core)).item() + _FIRST)
 
 
 def _distances(axes: Axes, furthest: float) -> Floats:
     """The nodes along the ground."""
-    span = hypot(furthest, axes.lowest)
+    span = hypot(furthest, axes.core)
     places = np.arange(_count(axes.place(np.array(span)).item()))
-    logs = np.linspace(log(axes.lowest), log(span) + 7 * _STEP, 200)
+    logs = np.linspace(log(axes.core), log(span) + 7 * _STEP, 200)
     logs = np.interp(places, axes.place(np.exp(logs)), logs)
     for _ in range(3):  # Newton's method
         here, further = axes.place(np.exp(logs + np.array([[0], [1e-6]])))
         logs += 1e-6 * (places - here) / (further - here)
-    return np.asarray(np.sqrt(np.exp(2 * logs) - axes.lowest**2))
+    return np.asarray(np.sqrt(np.exp(2 * logs) - axes.core**2))
 
 
 def _count(place: float) -> int:

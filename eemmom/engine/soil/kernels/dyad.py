@@ -8,7 +8,7 @@ from eemmom.engine.kernels.elementary import cos_sin, log
 from eemmom.engine.kernels.vectors import Vector
 
 Lookup = tuple[Floats, Floats, Floats]  # a table's axes and spline, and scratch
-LOOKUP = "f8[5] f8[distances,heights,8] f8[18,8]"
+LOOKUP = "f8[6] f8[distances,heights,8] f8[18,8]"
 
 _ALONG, _UP = 8, 13  # rows of the scratch: a cell, then its four weights. The values come first.
 
@@ -17,13 +17,14 @@ _ALONG, _UP = 8, 13  # rows of the scratch: a cell, then its four weights. The v
 def look_up(lookup: Lookup, point: Vector, source: Vector) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """Leave A, B, C and D in the scratch. Return d = ρ/R, and the two parts of exp(-jR)/R."""
     axes, spline, work = lookup
-    lowest, per_log, per_radian, lateral, origin = axes[0], axes[1], axes[2], axes[3], axes[4]
+    lowest, core, per_log = axes[0], axes[1], axes[2]
+    per_radian, lateral, origin = axes[3], axes[4], axes[5]
     x, y, height = point[0] - source[0], point[1] - source[1], point[2] + source[2]
     height = if_less(height, lowest, lowest, height)
     distance2 = x * x + y * y
-    span2 = distance2 + lowest**2
+    span2 = distance2 + core**2
     linear = per_radian * sqrt(span2 / (1.0 + span2 * (1 / lateral**2)))
-    along = per_log / 2 * log(span2 * (1 / lowest**2)) + linear - origin
+    along = per_log / 2 * log(span2) + linear - origin
     _weigh(along, spline.shape[0], work, _ALONG)
     _weigh(per_log * log(height * (1 / lowest)), spline.shape[1], work, _UP)
     for lane in range(LANES):
