@@ -83,14 +83,14 @@ class Circuit:
         currents = admittance @ voltages + shorted
         fed_currents = np.where(self._held[:fed], equations[:fed] @ unknowns, self._drive[:fed])
         feeds = Feeds(
-            self.segments[:fed],
+            self.segments[:fed] + 1,
             voltages[:fed],
             fed_currents,
             self._run.reference_impedance,
             self._scattering(equations),
         )
         at = self._networked
-        ports = Terminals(self.segments[at], voltages[at], currents[at])
+        ports = Terminals(self.segments[at] + 1, voltages[at], currents[at])
         loss = float(feeds.power[at[at < fed]].sum() - ports.power.sum()) if len(at) else 0.0
         if loss and abs(loss) < _ROUND_OFF * np.abs(voltages) @ np.abs(currents):
             loss = 0.0
@@ -141,7 +141,7 @@ class Circuit:
         margin = 2 * y11.real * y22.real - transfer.real
         root = np.sqrt(max(margin**2 - abs(transfer) ** 2, 0.0))
         load = (root + 1j * transfer.imag) / (2 * y11.real) - 1j * y22.imag
-        first, second = self.segments[both].tolist()
+        first, second = (self.segments[both] + 1).tolist()
         gain = min(float(abs(transfer) / (margin + root)), 1.0)
         return Isolation((first, second), gain, 1 / load, 1 / (y11 - transfer / (y22 + load)))
 

@@ -66,7 +66,7 @@ def gather(basis: Basis, block: Ints) -> Cloud:
     node_slots = np.full(len(charged), spare)
     node_slots[own_nodes] = np.arange(len(block), spare)
 
-    halo = charged[basis.ends].any(axis=1) & (basis.name == "spline")
+    halo = (charged[basis.ends[:, 0]] | charged[basis.ends[:, 1]]) & (basis.name == "spline")
     halo[block] = False
     members = np.concatenate([block, np.flatnonzero(halo)])
     slots = np.full((len(members), 3), spare)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from eemmom.arrays import Complexes, Floats
+from eemmom.arrays import Array, Complexes, Floats
 from eemmom.constants import MU0
 from eemmom.model import Conductivity, FixedImpedance, Insulation, Lumped, Trap
 
@@ -23,7 +23,8 @@ def impedance(element: Any, omega: float, length: Floats, radius: Floats) -> Com
             scale = np.where(per_metre, length, 1.0)
             r, xl, bc = resistance * scale, omega * inductance * scale, omega * capacitance * scale
             siemens = _inverse(r) + 1j * (bc - _inverse(xl))
-            return np.where(parallel, _inverse(siemens, OPEN), r + 1j * (xl - _inverse(bc)))
+            series = r + 1j * (xl - _inverse(bc))
+            return np.where(parallel, _inverse(siemens, OPEN), series)
         case Trap(quality, inductance, capacitance):
             coil = _inverse(omega * inductance) * (_inverse(quality) - 1j)
             return _inverse(coil + 1j * omega * capacitance, OPEN)
@@ -41,7 +42,7 @@ def is_spread(element: object) -> bool:
     return isinstance(element, Conductivity | Insulation) or getattr(element, "per_metre", False)
 
 
-def _inverse(values: Any, of_zero: float = 0.0) -> Any:
+def _inverse(values: Any, of_zero: float = 0.0) -> Array:
     return np.where(values == 0, of_zero, 1 / np.where(values == 0, 1, values))
 
 

@@ -79,7 +79,7 @@ class Factor:
         tile = matrix.tile(i, j, self._dtype)
         if i == j:
             self.diagonal[self._spans[j]] = tile.diagonal()
-        known = Panels(*tile.shape, self._dtype)
+        known = Panels(len(tile), tile.shape[1], self._dtype)
         known.add_product(0, self._rows[i], 0, column[0])
         np.subtract(tile, known.array(), out=self._rows[i][:, self._spans[j]])
 

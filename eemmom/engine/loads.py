@@ -69,7 +69,7 @@ class Loads:
         watts = 0.5 * ohms.real * squares
         rows = map(slice, self._cuts, self._cuts[1:])
         return tuple(
-            LoadLoss(load, self.segments[own], ohms[own], watts[own])
+            LoadLoss(load, self.segments[own] + 1, ohms[own], watts[own])
             for load, own in zip(self._loads, rows, strict=True)
         )
 

@@ -23,7 +23,7 @@ class Panels:
     @classmethod
     def transpose_of(cls, matrix: Array) -> "Panels":
         """The transpose of an ordinary matrix."""
-        panels = cls(*matrix.shape[::-1], matrix.dtype)
+        panels = cls(matrix.shape[1], len(matrix), matrix.dtype)
         for parts, first in zip(panels._parts, range(0, len(matrix), PANEL), strict=True):
             strip = matrix[first : first + PANEL].view(parts.dtype)
             parts.reshape(-1, PANEL)[:, : len(strip)] = strip.T

@@ -36,7 +36,7 @@ class Reduction:
     @property
     def size(self) -> int:
         """How many vectors there are."""
-        return self._tests.shape[1] - _SKETCH
+        return int(self._tests.shape[1]) - _SKETCH
 
     def enrich(self, solutions: Complexes, workers: Workers) -> None:
         """Make the model exact for these solutions too. It costs one fill for each node."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from eemmom.arrays import Complexes
+from eemmom.arrays import Array, Complexes
 from eemmom.engine import fields
 from eemmom.engine.basis import Basis
 from eemmom.engine.system import Response, System
@@ -34,7 +34,8 @@ class Assembler:
         admittance = system.ports.currents(by_port)[self._ports]
         admittance = (admittance + admittance.T) / 2
         ohms = loads.impedances(frequency) if loads else np.empty(0, complex)
-        series, passed = np.zeros(len(admittance), complex), np.eye(len(admittance))
+        series = np.zeros(len(admittance), complex)
+        passed: Array = np.eye(len(admittance))
         if loads and len(circuit.loaded):
             np.add.at(series, circuit.loaded, ohms[loads.heavy])
             passed = np.linalg.inv(passed + admittance * series)  # currents with loads / without

@@ -3,7 +3,7 @@
 import numpy as np
 
 from eemmom import machine
-from eemmom.arrays import Complexes, Floats
+from eemmom.arrays import Array, Complexes, Floats
 from eemmom.engine.factor import Factor
 from eemmom.engine.matrix import Tiled, dense, multiply
 from eemmom.engine.workers import Workers
@@ -35,7 +35,7 @@ class Solver:
         # The response to noise shows how near to singular the matrix is. NumPy lets other threads
         # run only during a solve with over 500 results, so a small system has more of it.
         probes = noise(size, max(1, 512 // size + 1 - count) if 40 < size <= DENSE else 1)
-        columns = np.concatenate([excitations[self._order], probes], axis=1)
+        columns: Array = np.concatenate([excitations[self._order], probes], axis=1)
         found, diagonal = self._by_factors(columns) or self._by_pivoting(columns)
         self.condition = float(np.abs(diagonal * found[:, -1]).max())
         amplitudes = np.empty_like(excitations)
@@ -71,7 +71,7 @@ class Solver:
                 raise np.linalg.LinAlgError("refinement stalled")
             previous = change
 
-    def _by_pivoting(self, columns: Complexes) -> tuple[Complexes, Complexes]:
+    def _by_pivoting(self, columns: Complexes) -> tuple[Array, Complexes]:
         if self._dense is None:
             if len(columns) > DENSE:
                 self._require(32, "with full pivoting")

@@ -69,7 +69,7 @@ class _Task(threading.Thread, Generic[Out]):
     def __init__(self, function: Callable[..., Out], *arguments: object) -> None:
         super().__init__(daemon=True)
         context = copy_context()  # it holds NumPy's error state
-        self._call = lambda: context.run(function, *arguments)
+        self._call: Callable[[], Out] = lambda: context.run(function, *arguments)
         self._failure: BaseException | None = None
         self.start()
 

@@ -56,7 +56,7 @@ def kernel(signature: str) -> Callable[[Callable[..., None]], Kernel]:
 
 def compile_package(package: str) -> tuple[dict[tuple[str, ...], tuple[str, Any]], bytes]:
     """A table from (name, argument kinds...) to (symbol, shapes), and the object code."""
-    table = {}
+    table: dict[tuple[str, ...], tuple[str, Any]] = {}
     whole = None
     for name, entry in _kernels(package):
         for codes, shapes in _versions(entry.signature):

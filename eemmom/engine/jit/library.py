@@ -30,7 +30,7 @@ def scratch(shape: tuple[int, ...], dtype: Any = np.float64) -> Array:
         size *= length
     raw = np.empty(size + 64, np.uint8)
     start = -raw.ctypes.data % 64
-    return raw[start : start + size].view(dtype).reshape(shape)
+    return np.ndarray(shape, dtype, raw, start)
 
 
 class Library:
