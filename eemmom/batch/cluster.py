@@ -36,9 +36,7 @@ class Cluster:
         logging.getLogger("distributed").setLevel(logging.CRITICAL)  # we report what goes wrong
         self._probe(address)
         try:
-            self._client = distributed.Client(
-                address, timeout=CONNECT_SECONDS, set_as_default=False
-            )
+            self._client = distributed.Client(address, timeout=CONNECT_SECONDS)
         except Exception as error:
             raise MachineError(f"no Dask scheduler answers here: {error}", self._origin) from None
 

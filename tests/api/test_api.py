@@ -1,0 +1,124 @@
+"""The names at the top of the package."""
+
+import math
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import eemmom
+from eemmom import FarField, Ground, InputError, Model, Port, Run, Steps, Structure, VoltageSource
+from eemmom.model import Conductivity, Line, Load, PlaneWaves, Soil, Span
+
+ROOT = Path(__file__).parents[2]
+FEED = VoltageSource(Port(1, 6))
+RUN = Run((299.8e6,), (FEED,), (FarField(Steps(0, 45, 3), Steps(0, 90, 2)),))
+DIPOLE = Model(Structure((eemmom.Wire((0, 0, -0.24), (0, 0, 0.24), 11, 0.001, 1),)), (RUN,))
+WAVE = PlaneWaves(Steps(90), Steps(0))
+
+
+def with_run(**changes):
+    return replace(DIPOLE, runs=(replace(RUN, **changes),))
+
+
+def test_the_manuals_examples_run_and_print_what_it_says(monkeypatch, capsys):
+    pytest.importorskip("scipy")
+    monkeypatch.chdir(ROOT)
+    manual, names = (ROOT / "docs/api.md").read_text(), {}
+    examples = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
+    assert len(examples) >= 4
+    for example in examples:
+        exec(example, names)
+        promised = re.findall(r"^ *print\(.*\)  # (.*)", example, re.MULTILINE)
+        assert capsys.readouterr().out.splitlines() == promised
+
+
+def test_every_public_name_loads_and_is_in_the_manual():
+    manual = (ROOT / "docs/api.md").read_text()
+    for name in eemmom.__all__:
+        assert getattr(eemmom, name)
+        assert f"`{name}" in manual
+    assert not hasattr(eemmom, "Wires")
+
+
+def test_a_model_built_in_code_equals_its_deck_and_agrees_with_nec2c():
+    deck = eemmom.parse("GW 1 11 0 0 -.24 0 0 .24 .001\nGE\nEX 0 1 6 0 1\nXQ\n")
+    impedance = eemmom.solve(DIPOLE).impedance
+    assert impedance == pytest.approx(eemmom.solve(deck).impedance)
+    assert impedance.item() == pytest.approx(74.01 + 9.49j, abs=1.2)
+
+
+def test_arrays_run_over_the_solutions_and_a_run_takes_arrays_and_lists():
+    results = eemmom.solve(with_run(frequencies=np.linspace(2.9e8, 3e8, 4), sources=[FEED]))
+    assert results.frequencies == pytest.approx(np.linspace(2.9e8, 3e8, 4))
+    assert results.impedance.shape == results.vswr.shape == (4, 1)
+    assert (results.currents.shape, results.gain_db.shape) == ((4, 11), (4, 6))
+    assert results.s_matrix[:, 0] == pytest.approx(1 - 100 / (results.impedance + 50))
+    with pytest.raises(InputError, match="plane wave"):
+        _ = results.rcs
+
+
+def test_a_resonant_wire_has_the_textbook_cross_section():
+    results = eemmom.solve(with_run(sources=(), incident=WAVE))
+    assert results.rcs == pytest.approx([0.85], abs=0.04)  # square wavelengths
+
+
+def test_unlike_runs_are_read_one_by_one():
+    results = eemmom.solve(replace(DIPOLE, runs=(RUN, replace(RUN, requests=()))))
+    with pytest.raises(InputError, match="different numbers of directions"):
+        _ = results.gain_db
+    assert [len(solution.patterns) for solution in results] == [1, 0]
+
+
+def test_results_that_will_not_fit_can_still_be_streamed(monkeypatch):
+    monkeypatch.setattr("eemmom.machine.available_memory", lambda: 2 * 10**8)
+    model = with_run(frequencies=np.linspace(2e8, 3e8, 100_000))
+    with pytest.raises(eemmom.MachineError, match="stream"):
+        eemmom.solve(model)
+    assert next(eemmom.stream(model, fast_sweep=False)).frequency == 2e8
+
+
+def test_warnings_have_a_type_and_a_cause():
+    with pytest.warns(eemmom.ModelWarning) as caught:
+        eemmom.solve(with_run(frequencies=(9e8,)))
+    assert "segment" in caught[0].message.cause
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"frequencies": ()}, "no frequency"),
+        ({"frequencies": 3e8}, "must be a sequence"),
+        ({"frequencies": (0.0,)}, "above zero"),
+        ({"frequencies": (math.nan,)}, "above zero"),
+        ({"sources": ()}, "no source"),
+        ({"sources": (replace(FEED, volts=0),)}, "every feed is zero"),
+        ({"sources": (replace(FEED, volts=math.inf),)}, "not finite"),
+        ({"sources": (VoltageSource((1, 6)),)}, "Port"),
+        ({"sources": (VoltageSource(Port(1, 12)),)}, "no segment 12"),
+        ({"sources": (Port(1, 6),)}, "expected a VoltageSource"),
+        ({"incident": WAVE}, "not both"),
+        ({"reference_impedance": 0}, "reference impedance"),
+        ({"requests": (FarField(Steps(0, 1, 0), Steps(0)),)}, "size of at least 1"),
+        ({"loads": (Load(Span(), Conductivity(0)),)}, "conductivity"),
+        ({"networks": (Line((Port(1, 1), Port(1, 2)), 0),)}, "line's impedance"),
+        ({"ground": Ground("sommerfeld")}, "needs a Soil"),
+        ({"ground": Ground("fresnel", Soil(0, 0))}, "permittivity"),
+    ],
+)
+def test_a_degenerate_run_gets_a_cause(changes, cause):
+    with pytest.raises(InputError, match=cause):
+        eemmom.solve(with_run(**changes))
+
+
+@pytest.mark.parametrize("option", [{"refine": 0}, {"threads": 1.5}, {"basis": "sine"}])
+def test_a_bad_option_is_refused_before_the_stream_is_read(option):
+    with pytest.raises(InputError, match=next(iter(option))):
+        eemmom.stream(DIPOLE, **option)
+
+
+def test_a_path_is_not_a_deck():
+    with pytest.raises(TypeError, match=r"eemmom\.read"):
+        eemmom.solve("dipole.in")

@@ -1,0 +1,80 @@
+"""`--cluster`, with a real scheduler and two worker processes on loopback."""
+
+import json
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from cli.harness import BROKEN, COARSE, SWEPT, cases_recorded, start, wait_until
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    """The address and the workers. They run in a folder that has none of the tests' decks."""
+    folder, processes = tmp_path_factory.mktemp("cluster"), []
+
+    def launch(*words):
+        line = [sys.executable, "-m", "dask", *words, "--host", "127.0.0.1", "--no-dashboard"]
+        line += "--dashboard-address", "127.0.0.1:0"
+        processes.append(subprocess.Popen(line, cwd=folder, stderr=subprocess.DEVNULL))
+
+    try:
+        card = folder / "scheduler.json"
+        launch("scheduler", "--port", "0", "--scheduler-file", card)
+        wait_until(lambda: card.exists() and card.read_text().rstrip().endswith("\n}"))
+        address = json.loads(card.read_text())["address"]
+        for _ in range(2):
+            launch("worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", folder)
+        with distributed.Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+        yield address, processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_one_decks_frequencies_give_the_local_report(command, cluster):
+    deck = SWEPT.replace("EN", "LD 4 1 3 3 50\nXQ\nEN")
+    assert command(f"- --cluster {cluster[0]}", deck) == command("- --no-fast-sweep", deck)
+
+
+def test_many_decks_give_the_local_reports_warnings_and_errors(command, cluster):
+    Path("bad.in").write_text(BROKEN)
+    Path("coarse.in").write_text(COARSE)
+    here = command("dipole.in bad.in coarse.in --out-dir here")
+    there = command(f"dipole.in bad.in coarse.in --out-dir there --cluster {cluster[0]}")
+    assert (there.status, sorted(there.err.splitlines())) == (1, sorted(here.err.splitlines()))
+    for name in "dipole.out", "coarse.out":
+        assert Path("there", name).read_text() == Path("here", name).read_text()
+
+
+def test_a_sweep_loses_nothing_when_a_worker_is_killed(command, cluster):
+    address, workers = cluster
+    line = "sweep dipole.in --vary length=0.4:0.5:200"
+    with start(*line.split(), "-o", "a.csv", "--cluster", address) as process:
+        wait_until(lambda: cases_recorded("a.csv") > 0 or process.poll() is not None)
+        workers[0].kill()
+        assert 0 < cases_recorded("a.csv") < 200
+        assert process.communicate(timeout=120) == ("", "")
+    assert process.returncode == 0
+    assert Path("a.csv").read_text() == command(line).out
+
+
+def test_a_cluster_that_cannot_be_reached_gives_status_3(command):
+    with socket.socket() as closed:  # bound, so that the port stays ours, but not listening
+        closed.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        status, out, err = command(f"dipole.in --cluster {address}")
+    assert (status, out) == (3, "")
+    assert err.startswith(f"{address}: cannot reach the cluster")
+
+
+def test_a_malformed_address_is_bad_usage(command):
+    status, _, err = command("dipole.in --cluster tcp://127.0.0.1:port")
+    assert status == 2
+    assert "tcp://HOST:PORT" in err

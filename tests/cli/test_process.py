@@ -1,0 +1,71 @@
+"""The command as a process: what it imports, and how it meets signals, pipes and terminals."""
+
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from cli.harness import COMMAND, cases_recorded, long_wire, start, wait_until
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and terminals")
+
+HEAVY = {
+    *("concurrent", "distributed", "json", "lark", "llvmlite", "matplotlib", "multiprocessing"),
+    *("numba", "scipy", "tempfile", "threadpoolctl", "tqdm"),
+}
+
+
+def test_a_warm_run_imports_nothing_heavy():
+    words = [sys.executable, "-X", "importtime", *COMMAND[1:], "dipole.in"]
+    lines = subprocess.run(words, capture_output=True, text=True, check=True).stderr.splitlines()
+    imported = {line.rpartition("|")[2].strip().partition(".")[0] for line in lines}
+    assert "numpy" in imported
+    assert not imported & HEAVY
+
+
+@pytest.mark.parametrize("words", [[], ["sweep", "--vary", "n=10:20:100000"]])
+def test_it_ends_quietly_when_its_reader_leaves(words):
+    Path("long.in").write_text(long_wire("n", frequencies=1 if words else 500))
+    with start(*words, "long.in") as process:
+        process.stdout.readline()
+        process.stdout.close()
+        assert process.stderr.read() == ""
+    assert process.returncode == 141
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_stops_a_long_solve_and_leaves_no_file(number):
+    Path("long.in").write_text(long_wire("3000", frequencies=1000))
+    with start("long.in", "-o", "long.out", "--no-fast-sweep") as process:
+        wait_until(lambda: len(os.listdir()) == 3)
+        process.send_signal(number)
+        assert process.communicate(timeout=30) == ("", "")
+    assert process.returncode == -number
+    assert sorted(os.listdir()) == ["dipole.in", "long.in"]
+
+
+@pytest.mark.parametrize(("send", "number"), [("killpg", signal.SIGINT), ("kill", signal.SIGKILL)])
+def test_busy_workers_end_with_the_command(send, number):
+    Path("long.in").write_text(long_wire("n"))
+    cases = "n=" + ",".join(["10", *["4000"] * 1000])
+    with start("sweep", "long.in", "--vary", cases, "-o", "a.csv", "--jobs", "2") as process:
+        wait_until(lambda: cases_recorded("a.csv") > 0)
+        getattr(os, send)(process.pid, number)
+        # The workers hold these pipes too, which close only when the last of them has gone.
+        assert process.communicate(timeout=30) == ("", "")
+    assert not Path("a.csv").exists()
+
+
+def test_long_work_shows_a_bar_on_a_terminal():
+    Path("long.in").write_text(long_wire("n"))
+    ours, theirs = os.openpty()
+    words = "sweep", "long.in", "--vary", "n=10:20:100000", "-o", "a.csv", "--jobs", "1"
+    with start(*words, stderr=theirs) as process, open(ours, "rb", buffering=0) as terminal:
+        os.close(theirs)
+        shown = b""
+        while b"]" not in shown:
+            shown += terminal.read(1000)
+        process.kill()
+    assert b"/100000 [" in shown
