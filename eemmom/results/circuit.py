@@ -1,6 +1,7 @@
 """Results at feeds, network ports and loads."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ class Terminals:
     voltage: Complexes
     current: Complexes
 
-    @property
+    @cached_property
     def impedance(self) -> Complexes:
         """V/I in ohms."""
         return np.asarray(ratio(self.voltage, self.current))
@@ -28,7 +29,7 @@ class Terminals:
         """I/V in siemens."""
         return np.asarray(ratio(self.current, self.voltage))
 
-    @property
+    @cached_property
     def power(self) -> Floats:
         """The watts that flow in, Re(V·I*)/2."""
         return 0.5 * (self.voltage * self.current.conj()).real
@@ -41,13 +42,13 @@ class Feeds(Terminals):
     reference_impedance: float
     scattering: Complexes  # the S matrix of all the feeds, against the reference impedance
 
-    @property
+    @cached_property
     def reflection(self) -> Complexes:
         """Γ = (Z - Z0)/(Z + Z0) at each feed, with all the feeds driven."""
         drop = self.reference_impedance * self.current
         return np.asarray(ratio(self.voltage - drop, self.voltage + drop))
 
-    @property
+    @cached_property
     def return_loss_db(self) -> Floats:
         """-20·log|Γ|, which is negative at a feed that takes power from the others."""
         return -decibels(np.abs(self.reflection) ** 2)
@@ -58,7 +59,7 @@ class Feeds(Terminals):
         forward = self.voltage + self.reference_impedance * self.current
         return np.asarray(np.abs(forward) ** 2 / (8 * self.reference_impedance))
 
-    @property
+    @cached_property
     def vswr(self) -> Floats:
         """(1 + |Γ|)/|1 - |Γ||, in a form that keeps its digits as |Γ| nears 1."""
         drop = self.reference_impedance * self.current

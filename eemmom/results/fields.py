@@ -63,7 +63,7 @@ class Pattern:
         """`gain` in dB, and -999.99 at a null or below a ground."""
         return self.component_gain_db("total")
 
-    @property
+    @cached_property
     def axial_ratio(self) -> Floats:
         """The polarisation ellipse's minor axis over its major: 0 if linear, 1 if circular."""
         major = self.magnitude("major")

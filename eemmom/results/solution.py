@@ -124,7 +124,7 @@ class Solution:
         """In free space, in metres."""
         return LIGHT_SPEED / self.frequency
 
-    @property
+    @cached_property
     def available_power(self) -> float:
         """The watts that are supplied, and those that the feeds reflect."""
         return float(self.feeds.available_power.sum()) or self.power.supplied

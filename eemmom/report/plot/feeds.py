@@ -91,7 +91,7 @@ def _draw_smith(solutions: Sequence[Solution], figure: SubFigure) -> None:
     for at, marker in {0: "o", len(gamma) - 1: "s"}.items():
         ends, label = gamma[at, : len(names)], f"{solutions[at].frequency / 1e6:.8g} MHz"
         axes.plot(ends.real, ends.imag, marker, color="black", markersize=4, label=label)
-    figure.legend(loc="lower right", handletextpad=0.2)
+    figure.legend(loc="outside lower center", ncols=4, handletextpad=0.2, columnspacing=1)
 
 
 def _draw_smith_grid(axes: Axes) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.colors import Normalize
@@ -15,6 +16,8 @@ from eemmom.report.plot.scene import Panel, Scene, caption
 from eemmom.results import Solution
 
 VIEW = {"projection": "3d", "elev": 24, "azim": -55, "computed_zorder": False}
+BAR: dict[str, Any] = {"location": "bottom", "shrink": 0.6, "aspect": 30, "pad": 0.07}
+_HIGHEST = 3  # times its size, beyond which a structure is shown without its ground
 _THINNEST = 0.35  # side of the box, as a share of its longest
 _PARKED = 30  # times as far from the middle as the bulk of the wire reaches
 
@@ -28,8 +31,9 @@ def panels(scene: Scene) -> Iterator[Panel]:
 def _draw(solution: Solution, figure: SubFigure) -> None:
     axes: Axes3D = figure.add_subplot(**VIEW)
     segments, shown = solution.segments, _not_parked(solution)
-    ends = np.stack([segments.start, segments.end], axis=1)[shown]
-    amperes = np.abs(solution.currents[shown])
+    order = np.flatnonzero(shown)[np.abs(solution.currents[shown]).argsort()]  # strongest on top
+    ends = np.stack([segments.start, segments.end], axis=1)[order]
+    amperes = np.abs(solution.currents[order])
     wires = Line3DCollection(
         ends,
         array=amperes,
@@ -44,9 +48,9 @@ def _draw(solution: Solution, figure: SubFigure) -> None:
     if len(feeds := solution.feeds.segments[shown[solution.feeds.segments - 1]]):
         ring = {"marker": "o", "color": "black", "fillstyle": "none", "linestyle": ""}
         axes.plot(*segments.centre[feeds - 1].T, **ring, markersize=8, zorder=3, label="feed")
-        axes.legend(loc="upper left", handletextpad=0)
-    axes.set_title(f"Current at {caption(solution)}", wrap=False)
-    figure.colorbar(wires, ax=axes, shrink=0.6, pad=0.1, format=EngFormatter("A"))
+        figure.legend(loc="upper right", bbox_to_anchor=(1, 0.92), handletextpad=0)
+    axes.set_title(f"Current at {caption(solution)}")
+    figure.colorbar(wires, ax=axes, **BAR, ticks=MaxNLocator(4), format=EngFormatter("A"))
 
 
 def _not_parked(solution: Solution) -> Bools:
@@ -58,21 +62,24 @@ def _not_parked(solution: Solution) -> Bools:
 
 
 def _frame(axes: Axes3D, solution: Solution, points: Floats) -> None:
-    """A box of true proportions around the points, standing on the ground if there is one."""
+    """A box of true proportions around the points, standing on the ground if that is near."""
     low, high = points.min(axis=0), points.max(axis=0)
     ground = solution.run.ground
-    if ground:
-        low[normal := "xyz".index(ground.axis)] = 0
+    normal = "xyz".index(ground.axis) if ground else 0
+    is_grounded = ground and 0 <= round(low[normal] / (high - low).max(), 2) < _HIGHEST
+    if is_grounded:
+        low[normal] = 0
     sides = 1.05 * np.maximum(high - low, _THINNEST * (high - low).max())
     low = (low + high - sides) / 2
-    if ground:
+    if is_grounded:
         low[normal] = 0
         square = np.roll([[0, 0, 0], [0, 1, 0], [0, 1, 1], [0, 0, 1]], normal, axis=1)
         axes.add_collection(Poly3DCollection([low + sides * square], color="tan", alpha=0.35))
     for name, start, side in zip("xyz", low, sides, strict=True):
         axes.set(**{f"{name}lim": (start, start + side), f"{name}label": f"{name} (m)"})
         axis = getattr(axes, f"{name}axis")
-        axis.set_major_locator(MaxNLocator(round(5 * side / sides.max())))
+        axis.set_major_locator(MaxNLocator(round(5 * side / sides.max()), prune="both"))
+        axis.labelpad = -3
         axis.set_pane_color("0.98")
-    axes.tick_params(labelsize=7, pad=0)
-    axes.set_box_aspect(sides, zoom=0.92)
+    axes.tick_params(labelsize=7, pad=-2)
+    axes.set_box_aspect(sides, zoom=1.1 if sides[2] < 0.6 * sides.max() else 0.95)

@@ -27,7 +27,7 @@ _KINDS: Mapping[str, tuple[Callable[[Scene], Iterable[Panel]], str]] = {
 }
 _OVER_FREQUENCY = "impedance", "vswr", "smith"
 _MOST_PANELS = 24
-_PANEL_INCHES = 4.4, 3.9
+_PANEL_INCHES = 4.3, 4.1
 _STYLE = {
     "font.size": 9,
     "axes.titlesize": 10,
@@ -83,9 +83,10 @@ def _figure(panels: Sequence[Panel], title: str) -> Figure:
     rows = 2 if len(panels) == 4 else ceil(len(panels) / 4)
     columns = ceil(len(panels) / rows)
     width, height = _PANEL_INCHES
-    figure = Figure((columns * width, rows * height + 0.3), layout="constrained")
+    figure = Figure((columns * width, rows * height + 0.3))
     figure.suptitle(shorten(title, 45 * columns, placeholder=" …"), size=12, parse_math=False)
-    grid = figure.add_gridspec(rows, columns, hspace=0.04)
+    figure.set_layout_engine("constrained", w_pad=0.1, h_pad=0.08)
+    grid = figure.add_gridspec(rows, columns)
     for at, panel in enumerate(panels):
         panel(figure.add_subfigure(grid[at]))
     return figure

@@ -9,11 +9,12 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LightSource, Normalize
 from matplotlib.figure import SubFigure
 from matplotlib.projections.polar import PolarAxes
+from matplotlib.ticker import MultipleLocator
 from mpl_toolkits.mplot3d import Axes3D
 
 from eemmom.arrays import Floats
 from eemmom.report.plot.cuts import SPAN_DB, Cut, cuts, finest_grid, levels, shape, unit
-from eemmom.report.plot.geometry import VIEW
+from eemmom.report.plot.geometry import BAR, VIEW
 from eemmom.report.plot.scene import Panel, Scene, caption
 from eemmom.results import Pattern, Solution
 from eemmom.results.fields import Component
@@ -45,6 +46,7 @@ def _draw_cut(solution: Solution, cut: Cut, figure: SubFigure) -> None:
     top = 5 * ceil(total.max() / 5 + 0.02)
     angles, floor = np.radians(cut.degrees), top - SPAN_DB
     axes.plot(angles, total.clip(floor), linewidth=2, label="total")
+    axes.fill_between(angles, floor, total.clip(floor), alpha=0.1)
     if parts := _parts(solution, cut, floor):
         for (label, level), dashes in zip(parts.items(), ("--", ":"), strict=True):
             axes.plot(angles, level.clip(floor), dashes, linewidth=1.2, label=label)
@@ -54,7 +56,8 @@ def _draw_cut(solution: Solution, cut: Cut, figure: SubFigure) -> None:
     axes.tick_params(axis="y", labelsize=7, labelcolor="0.3")
     _mark_angles(axes, solution, cut)
     plane = "Azimuth" if cut.is_azimuth else "Elevation"
-    axes.set_title(f"{plane} at {cut.name}, peak {total.max():z.2f} {unit(solution)}")
+    axes.set_title(f"{plane} at {cut.name}, {caption(solution)}")
+    figure.text(0.03, 0.02, f"peak {total.max():z.2f} {unit(solution)}")
 
 
 def _parts(solution: Solution, cut: Cut, floor: float) -> dict[str, Floats]:
@@ -104,7 +107,9 @@ def _draw_surface(solution: Solution, grid: Pattern, figure: SubFigure) -> None:
     _draw_arrows(axes, points.reshape(3, -1))
     what = "Cross section" if solution.scattering else "Gain"
     axes.set_title(f"{what} at {caption(solution)}")
-    figure.colorbar(scale, ax=axes, shrink=0.6, label=unit(solution))
+    figure.colorbar(
+        scale, ax=axes, **BAR, format=f"{{x:g}} {unit(solution)}", ticks=MultipleLocator(10)
+    )
 
 
 def _draw_arrows(axes: Axes3D, points: Floats) -> None:
@@ -113,8 +118,10 @@ def _draw_arrows(axes: Axes3D, points: Floats) -> None:
     directions = points / np.linalg.norm(points, axis=0).clip(1e-9)
     for at, (name, way) in enumerate(zip("xyz", np.eye(3), strict=True)):
         start = points[at, directions[at].argmax()] * (directions[at].max() > 0.99)
-        axes.plot(*np.outer(way, [start, high[at]]), color="0.2", linewidth=0.8, zorder=3)
-        axes.text(*way * (high[at] + 0.08), name, ha="center", va="center")
+        pen = {"color": "0.2", "zorder": 0 if name == "y" else 3}  # y points away from the eye
+        end = high[at] if name != "y" else 1.5 * high.max()
+        axes.plot(*np.outer(way, [start, end]), linewidth=0.8, **pen)
+        axes.text(*way * (end + 0.08), name, ha="center", va="center", **pen)
         axes.set(**{f"{name}lim": (low[at], high[at])})
-    axes.set_box_aspect(high - low, zoom=1.25)
+    axes.set_box_aspect(high - low, zoom=1.15)
     axes.set_axis_off()

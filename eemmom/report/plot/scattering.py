@@ -47,7 +47,7 @@ def _polarisation(solution: Solution) -> list[object]:
 
 
 def _draw_sweep(wave: Scattering, waves: Mapping[float, Scattering], figure: SubFigure) -> None:
-    title = f"Cross sections, wave from θ = {wave.theta:g}°, φ = {wave.phi:g}°"
+    title = f"Cross sections\nwave from θ = {wave.theta:g}°, φ = {wave.phi:g}°"
     _draw_areas(over_frequency(figure, title, "dBsm"), waves, "backward", "forward", "total")
 
 

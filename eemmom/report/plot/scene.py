@@ -36,7 +36,7 @@ def middle(runs: Iterable[Run]) -> float:
 def caption(solution: Solution) -> str:
     """What tells a solution from the others."""
     wave = solution.scattering
-    arrival = f", wave from θ = {wave.theta:g}°, φ = {wave.phi:g}°" if wave else ""
+    arrival = f"\nwave from θ = {wave.theta:g}°, φ = {wave.phi:g}°" if wave else ""
     return f"{solution.frequency / 1e6:.8g} MHz{arrival}"
 
 

@@ -147,7 +147,10 @@ def _normalised(pattern: Pattern) -> Iterator[str]:
     gains = pattern.component_gain_db(component)[rows]
     level = gains.max(initial=NULL_DB) if level is None else level
     gains = np.where(gains > NULL_DB, np.maximum(gains - level, NULL_DB), NULL_DB)
-    yield _NORMALISED.format(_NORMALISED_NAMES[component], level) + layouts.NORMALISED_GAINS[-1].heading
+    yield (
+        _NORMALISED.format(_NORMALISED_NAMES[component], level)
+        + layouts.NORMALISED_GAINS[-1].heading
+    )
     thirds = np.array_split(np.array([pattern.theta[rows], pattern.phi[rows], gains]), 3, axis=1)
     full, left_over = divmod(len(gains), 3)
     yield from layouts.NORMALISED_GAINS[-1].rows(*np.vstack([third[:, :full] for third in thirds]))

@@ -14,11 +14,11 @@ def quiet(values: Array, floor: Array | float | None = None) -> Array:
     """`values` with real and imaginary parts up to `floor` made zero. By default, the round-off."""
     if floor is None:
         floor = ROUND_OFF * np.abs(values).max(initial=0)
-    require_finite(values)
-    real = np.where(np.abs(values.real) > floor, values.real, 0.0)
-    if values.dtype.kind != "c":
-        return real
-    return np.asarray(real + 1j * np.where(np.abs(values.imag) > floor, values.imag, 0.0))
+        require_finite([floor])
+    kept = np.array(values)
+    for part in (kept.real, kept.imag) if kept.dtype.kind == "c" else (kept,):
+        part[np.abs(part) <= floor] = 0.0
+    return kept
 
 
 def phase(values: Complexes) -> Floats:
@@ -40,5 +40,5 @@ def parts(*phasors: Complexes | complex) -> list[Any]:
 
 def fill(template: str, *values: float) -> str:
     """`template.format(*values)` for numbers, which must be finite."""
-    require_finite(list(values))
+    require_finite(values)
     return template.format(*values)
