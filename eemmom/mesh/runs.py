@@ -14,7 +14,7 @@ from eemmom.model import Model, Shape
 
 # Limits in wavelengths. A 0.1 m segment passes at 300 MHz, where people take λ for 1 m.
 _LONG = 0.1005, "has segments of {} and over 0.1 is too long to be accurate"
-_THICK = 0.05, "has a radius of {} and over 0.05 is not a thin wire"
+_THICK = 0.0505, "has a radius of {} and over 0.05 is not a thin wire"
 
 
 def check_runs(model: Model, mesh: Mesh) -> None:
