@@ -54,15 +54,16 @@ def _where_rays_land(
     ground: Ground, request: FarField, frequency: float, cosine: Floats, x: Floats, y: Floats
 ) -> Complexes:
     """(2, D, P) the two reflection coefficients, with the phase of a lower medium's longer path."""
-    k, epsilon = wavenumber(frequency), permittivity(ground.soil, frequency)
-    distances = np.sqrt(x * x + y * y)
-    factors = np.repeat(fresnel(epsilon, cosine), x.shape[1], axis=2)
+    k, distances = wavenumber(frequency), np.sqrt(x * x + y * y)
+    factors = np.ones((2, *x.shape), complex)
+    if ground.kind != "perfect":
+        factors[:] = reflections(ground, frequency, cosine)
     if request.cliff and (cliff := ground.cliff):
         lower = np.array(fresnel(permittivity(cliff.soil, frequency), cosine))
         beyond = (x if request.cliff == "linear" else distances) >= cliff.distance
         factors = np.where(beyond, lower * np.exp(-2j * k * cliff.depth * cosine), factors)
-    if request.screen and (screen := ground.screen):
-        inside = distances <= screen.radius
+    if request.screen and (screen := ground.screen) and ground.kind != "perfect":
+        inside, epsilon = distances <= screen.radius, permittivity(ground.soil, frequency)
         screened = with_screen(epsilon, screen, k, distances[inside])
         factors[:, inside] = fresnel(screened, np.broadcast_to(cosine, x.shape)[inside])
     return factors
