@@ -42,6 +42,8 @@ class Reduction:
         """Make the model exact for these solutions too. It costs one fill for each node."""
         old = self._tests.shape[1]
         new = _new_directions(self._tests[:, _SKETCH:], solutions)
+        if not new.size:
+            return
         self._tests = np.concatenate([self._tests, new], axis=1)
         grown = np.empty((len(self.nodes), _SKETCH + self.size, self.size), complex)
         grown[:, :old, : old - _SKETCH] = self._projected

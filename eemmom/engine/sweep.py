@@ -15,7 +15,7 @@ from eemmom.engine.reduction import Reduction, node_count
 from eemmom.engine.system import Response, System
 from eemmom.engine.workers import Workers
 
-_TOLERANCE = 1e-5  # of |residual|·|Z⁻¹|/|x|, which is well above the true error
+_TOLERANCE = 1e-4  # of |residual|·|Z⁻¹|/|x|, a bound that is far above the true error
 _WIDEST = 12.0  # radians by which kD/2 may turn over a band
 _RATIO = 8.0  # of a band's highest frequency to its lowest
 _SMALLEST = 400  # unknowns

@@ -1,0 +1,110 @@
+"""The cache of compiled code, and the loaders of what it holds."""
+
+import os
+import subprocess
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+import numpy as np
+import pytest
+from support import solve_text
+
+from eemmom.cache import cached
+from eemmom.engine import kernels as package
+from eemmom.engine.jit import Library, image, library
+from eemmom.engine.kernels import kernels
+
+DIPOLE = "CE\nGW 1 11 0 0 -.24 0 0 .24 .001\nGE 0\nEX 0 1 6 0 1\nRP 0 3 1 0 0 0 45\n"
+posix = pytest.mark.skipif(os.name != "posix", reason="needs file modes and locks")
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    for name in "EEMMOM_CACHE", "XDG_CACHE_HOME", "LOCALAPPDATA":
+        monkeypatch.delenv(name, raising=False)
+    for name in "home", "temporary":
+        (tmp_path / name).mkdir()
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "temporary"))
+    return tmp_path / "home" / ".cache" / "eemmom"
+
+
+def entry(folder):
+    (found,) = (path for path in folder.iterdir() if path.suffix != ".lock")
+    return found
+
+
+def test_each_key_is_made_once_so_processors_and_versions_can_share_a_home(folder):
+    for key in "one processor", "another":
+        assert cached("code", key, key.encode) == key.encode()
+    for key in "one processor", "another":
+        assert cached("code", key, lambda: b"made again") == key.encode()
+
+
+def test_the_key_changes_with_the_processor_and_the_source(tmp_path, monkeypatch):
+    (tmp_path / "loop.py").write_text("one = 1")
+    keys = {Library("loops", str(tmp_path))._key()}
+    (tmp_path / "loop.py").write_text("one = 2")
+    keys.add(Library("loops", str(tmp_path))._key())
+    monkeypatch.setattr(library, "_processor", lambda: "another")
+    keys.add(Library("loops", str(tmp_path))._key())
+    assert len(keys) == 3
+
+
+@pytest.mark.parametrize("damage", [lambda b: b"", lambda b: b[:-1], lambda b: b[:-1] + b"?"])
+def test_a_damaged_entry_is_made_again(folder, damage):
+    cached("code", "key", lambda: b"first")
+    entry(folder).write_bytes(damage(entry(folder).read_bytes()))
+    assert cached("code", "key", lambda: b"second") == b"second"
+    assert cached("code", "key", lambda: b"third") == b"second"
+
+
+@posix
+@pytest.mark.parametrize("opened", [lambda folder: folder, entry])
+def test_nothing_is_loaded_from_where_others_can_write(folder, opened):
+    cached("code", "key", lambda: b"planted")
+    assert not (folder.stat().st_mode | entry(folder).stat().st_mode) & 0o077
+    opened(folder).chmod(0o777)
+    assert cached("code", "key", lambda: b"our own") == b"our own"
+
+
+@pytest.mark.parametrize("home", ["missing", "blocked"])
+def test_without_a_usable_home_a_private_temporary_folder_serves(folder, home):
+    if home == "missing":
+        folder.parent.parent.rmdir()
+    else:
+        folder.parent.write_text("a file, where the folder should be")
+    cached("code", "key", lambda: b"first")
+    assert cached("code", "key", lambda: b"second") == b"first"
+
+
+@posix
+def test_sixteen_first_runs_at_once_make_the_entry_once(folder):
+    with ProcessPoolExecutor(16) as pool:
+        runs = [pool.submit(cached, "code", "key", partial(os.urandom, 99_999)) for _ in range(16)]
+    assert len({run.result() for run in runs}) == 1
+
+
+def test_a_warm_run_imports_no_compiler_and_no_parser_generator():
+    solve_text(DIPOLE)
+    script = f"import eemmom, sys; eemmom.solve(eemmom.parse({DIPOLE!r})); print(*sys.modules)"
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    assert "numpy" in run.stdout.split()
+    assert not {"numba", "lark", "scipy"} & set(run.stdout.split())
+    assert not run.stderr
+
+
+def test_llvm_loads_the_code_where_our_own_loader_cannot(monkeypatch):
+    (expected,) = solve_text(DIPOLE)
+    monkeypatch.setattr(image, "load", lambda *_: None)
+    fallback = Library(package.__name__, os.path.dirname(package.__file__))
+    monkeypatch.setattr("eemmom.engine.tiles.kernels", fallback)
+    assert np.array_equal(solve_text(DIPOLE)[0].currents, expected.currents)
+
+
+def test_a_kernel_refuses_arrays_that_it_would_misread():
+    left, panels = np.zeros((2, 4), np.complex64), np.zeros((1, 4, 2, 32), np.float32)
+    for right in panels.astype(float), panels[..., :16].copy(), panels[:, ::2]:
+        with pytest.raises(TypeError, match="kernel"):
+            kernels.add_product(left, 0, right, panels, 0)
