@@ -6,6 +6,8 @@ import re
 from eemmom import limits
 from eemmom.errors import InputError, Origin
 
+NUMERAL = re.compile(r"(?i)[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[de][+-]?[0-9]++)?")
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

@@ -5,10 +5,9 @@ from functools import cache
 from math import copysign, floor, isfinite
 from typing import Any, NamedTuple, TypeVar
 
-from eemmom.deck.cards.fields import NUMERAL
 from eemmom.deck.cards.symbols import Symbols
 from eemmom.deck.remarks import Remarks
-from eemmom.deck.text import number
+from eemmom.deck.text import NUMERAL, number
 from eemmom.errors import InputError, Origin, note, warn
 
 Choice = TypeVar("Choice")

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import Literal
 
-from eemmom.deck.cards.fields import NUMERAL, Split, width
+from eemmom.deck.cards.fields import Split, width
+from eemmom.deck.text import NUMERAL
 from eemmom.errors import InputError
 
 Style = set[Literal["decimal", "separator"] | None]
@@ -30,7 +31,7 @@ def resolve(card: Split, deck: Style) -> Split:
     if deck == {"decimal"} or _plain_use(card) == "decimal":
         return joined
     listed = deck == {"separator"} or (not deck and "," in "".join(joined.gaps))
-    harmless = len(card.words) == len(joined.words) + 1 and joined.words[-1].endswith(".0")
+    harmless = card.gaps[1:].count(",") == 1 and (card.gaps[-1], card.words[-1]) == (",", "0")
     if (listed or harmless) and not crowded:
         return card
     raise InputError(f"a comma may be a decimal comma or part two fields: {_ADVICE}", card.origin)

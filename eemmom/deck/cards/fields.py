@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Container
-from itertools import pairwise
 from typing import NamedTuple
 
-from eemmom.deck.cards import formula
+from eemmom.deck.cards import columns, formula
+from eemmom.deck.text import NUMERAL
 from eemmom.errors import InputError, Origin
 
-BLANK = "0"
-NUMERAL = re.compile(r"(?i)[+-]?([0-9]++\.?[0-9]*+|\.[0-9]++)([de][+-]?[0-9]++)?")
+_BLANK = "0"
 _GAP = re.compile(r"([ \t,;]+)")
 
 
@@ -33,8 +32,6 @@ _CONTROL = Width(4, 10)
 _WIDTHS = {"GP": Width(3, 16), "GB": Width(4, 11), "EX": Width(4, 11)}
 _GEOMETRY = ("GW", "GC", "GA", "GH", "GM", "GR", "GX", "GS", "GE", "SP", "SM", "SC")
 _WIDTHS |= dict.fromkeys(_GEOMETRY, Width(2, 9))
-# Where NEC-2's fixed columns start, for cards with two and with four integers.
-_COLUMNS = {2: (2, 5, *range(10, 81, 10)), 4: (2, 5, 10, 15, *range(20, 91, 10))}
 
 
 def width(name: str) -> Width:
@@ -51,8 +48,9 @@ def split_numerals(origin: Origin) -> Split:
         parts = ["", *parts] if parts[0] else parts[1:]
         return Split(name, parts[1::2], parts[::2], origin)
     words = line[2:].split()
-    if len(words) < width(name).fields and "\t" not in line:
-        words = _columns(name, line.rstrip()) or words
+    integers, most = width(name)
+    if len(words) < most and "\t" not in line:
+        words = [cell or _BLANK for cell in columns.cells(name, line.rstrip(), integers) or words]
     return Split(name, words, [], origin)
 
 
@@ -67,7 +65,7 @@ def arrange(card: Split, symbols: Container[str]) -> list[str]:
         if found and not gap.strip(" ") and (tabbed or follows):
             found[-1] += gap + word
         else:
-            found += [BLANK] * (gap.count(",") + gap.count(";") - 1) + [word]
+            found += [_BLANK] * (gap.count(",") + gap.count(";") - 1) + [word]
     return found
 
 
@@ -96,22 +94,3 @@ def _is_formula(words: list[str]) -> bool:
     except InputError:
         return False
     return not all(map(NUMERAL.fullmatch, words))
-
-
-def _columns(name: str, line: str) -> list[str] | None:
-    """The fields, if the card keeps to fixed columns, where they may be blank or touch."""
-    integers = width(name).integers
-    if name in ("GP", "GB") or len(line) > (starts := _COLUMNS[integers])[-1]:
-        return None
-    cells = [line[start:end] for start, end in pairwise(starts) if start < len(line)]
-    if not cells or (cells[0].isspace() and name not in ("GS", "GR", "GX", "GM", "FR")):
-        return None
-    for index, cell in enumerate(cells):
-        fits = cell.isspace() or NUMERAL.fullmatch(cell.strip())
-        whole = len(cell) == starts[index + 1] - starts[index] and cell[-1].isdigit()
-        if not fits or (index < integers and not whole and not cell.isspace()):
-            return None
-    for word in re.finditer(r"\S+", line[2:]):
-        if NUMERAL.fullmatch(word[0]) and any(word.start() < at - 2 < word.end() for at in starts):
-            return None
-    return [cell.strip() or BLANK for cell in cells]

@@ -36,7 +36,7 @@ class Geometry:
 
     def read(self, card: Card) -> None:
         """Take in one geometry card."""
-        if self.end:
+        if self.end and card.name != "GE":
             ending = f"the {self.end.name} card of line {self.end.origin.line}"
             raise card.error(f"geometry must come before {ending}, or after an NX card")
         if card.name != "SC":

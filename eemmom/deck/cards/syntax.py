@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-from eemmom import limits
-from eemmom.deck.cards import commas, fields, formula, refusals
+from eemmom.deck.cards import commas, fields, formula, refusals, size
 from eemmom.deck.cards.fields import Split
 from eemmom.deck.cards.wording import quoted
 from eemmom.deck.parsers import Mismatch, Parser
@@ -25,9 +24,7 @@ class Script(NamedTuple):
 @lru_cache(maxsize=1)  # a sweep reads one text many times
 def parse(text: str, name: str) -> Script:
     """The cards in decoded text."""
-    lines = [line.strip() for line in text.split("\n")]
-    _check_size(lines, name)
-    splits = list(_splits(lines, name))
+    splits = list(_splits(size.lines_within_limits(text, name), name))
     refusals.check(splits)
     style = commas.style(splits)
     definitions = {card.origin.line: _define(card, style) for card in splits if card.name == "SY"}
@@ -39,27 +36,6 @@ def parse(text: str, name: str) -> Script:
         for card in splits
     ]
     return Script(cards, definitions, symbols)
-
-
-def _check_size(lines: list[str], name: str) -> None:
-    """Refuse what is too large by counting, which is much quicker than parsing."""
-    if len(lines) <= limits.SEGMENTS and max(map(len, lines)) <= limits.CARD_LENGTH:
-        return
-    cards = wires = 0
-    for index, line in enumerate(lines, 1):
-        if not line:
-            continue
-        mnemonic = line[:2].upper()
-        if mnemonic == "EN":
-            return
-        cards, wires = cards + 1, 0 if mnemonic == "NX" else wires + (mnemonic == "GW")
-        if cards > limits.CARDS or wires > limits.SEGMENTS or len(line) > limits.CARD_LENGTH:
-            origin = Origin(name, index, line[:80])
-            limits.require(cards, limits.CARDS, "cards by this line", origin)
-            limits.require(wires, limits.SEGMENTS, "segments", origin)
-            if mnemonic not in ("CM", "CE"):
-                length = len(re.split(r"['!]|//|#\D", line, maxsplit=1)[0].rstrip())
-                limits.require(length, limits.CARD_LENGTH, "characters in a card", origin)
 
 
 def _splits(lines: list[str], name: str) -> Iterator[Split]:
