@@ -5,7 +5,7 @@ import numpy as np
 from eemmom.errors import InputError, Origin, warn
 from eemmom.results import Solution
 
-_DOUBTFUL, _SINGULAR = 1e12, 1e16  # condition numbers
+_DOUBTFUL, _SINGULAR = 1e12, 1e15  # condition numbers
 _IMBALANCE = 0.05
 _CAUSES = "wires overlap, or the segments are too short for the wavelength"
 
