@@ -129,3 +129,17 @@ def test_a_current_element_induces_what_reciprocity_says(wires, megahertz, point
     element = "EX 4 0 0 0 {} {} {} 60 30 1".format(*point)
     received = solve(f"{cards}; NT 1 11 1 11 1e9 0 0 0 0 0; {element}").network_ports.current
     assert distance(received, [sent]) < 0.01
+
+
+@pytest.mark.parametrize("kind", [0, 2, 3])
+def test_over_soil_the_backward_and_forward_cross_sections_are_those_of_the_pattern(kind):
+    ground = f"GM 0 0 0 0 0 0 0 .1; GE 1; GN {kind} 0 0 0 5 .01"
+    solution = solve(f"{TREE}; {ground}; EX 2 1 1 0 50 70 35 0 0 .4; RP 0 1 2 1000 50 70 0 180")
+    found, pattern = solution.scattering, solution.cross_section(solution.patterns[0])
+    assert (found.backward, found.forward) == pytest.approx(tuple(pattern), rel=1e-9)
+
+
+def test_no_wave_comes_from_below_a_ground():
+    solution = solve(f"{TREE}; GE 1; GN 1; EX 1 1 1 0 120 0 0")
+    assert not solution.currents.any()
+    assert not any(solution.scattering[2:])

@@ -42,7 +42,7 @@ def values(steps: Steps, places: Ints) -> Floats:
     return steps.start + float(steps.step) * places
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=8)
 def grid(theta: Steps, phi: Steps) -> Directions:
     """A whole grid. Sweeps ask for it again and again, so its arrays are shared and read-only."""
     directions = Directions.of_grid(theta, phi, np.arange(theta.size * phi.size))

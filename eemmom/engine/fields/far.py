@@ -31,38 +31,26 @@ def both_ways(space: Space, currents: Currents, frames: Floats) -> Complexes:
     return out.view(np.complex128).reshape(-1, 2, 2)
 
 
-def far_field(
-    space: Space, currents: Currents, directions: Directions, request: FarField | None = None
-) -> Complexes:
-    """(2, D) the θ and φ parts of r·E·exp(jkr). Only a `request` sees a screen or a cliff."""
-    vector = _radiation_vector(space, currents, directions)
-    if space.ground:
-        vector += _reflected(space, space.ground, currents, directions, request)
-        vector *= space.holds(directions.units[0])
-    return vector * volts_per_moment(space)
-
-
 def pattern(
     space: Space, currents: Currents, request: FarField, scale: float, radiated: float
 ) -> Pattern:
     """The answer to one request. `radiated` watts set the level of its round-off."""
     directions = grid(request.theta, request.phi)
-    e_theta, e_phi = far_field(space, currents, directions, request)
+    visible = space.holds(directions.units[0])
+    vector = _radiation_vector(space, currents, directions)
+    if space.ground:
+        vector = (vector + _reflected(space, space.ground, currents, directions, request)) * visible
+    e_theta, e_phi = vector * volts_per_moment(space)
     terms = abs(volts_per_moment(space)) * float(np.abs(currents.moments.view(np.float64)).sum())
     noise = _SOLVED * (radiated / ISOTROPIC) ** 0.5 + _ROUNDED * terms
-    visible = space.holds(directions.units[0])
     return Pattern(request, directions.theta, directions.phi, e_theta, e_phi, visible, scale, noise)
 
 
 def _reflected(
-    space: Space,
-    ground: Ground,
-    currents: Currents,
-    directions: Directions,
-    request: FarField | None,
+    space: Space, ground: Ground, currents: Currents, directions: Directions, request: FarField
 ) -> Complexes:
     """(2, D) the ground's part of the radiation vector."""
-    if request and (request.cliff or request.screen):
+    if request.cliff or request.screen:
         cliff = ground.cliff
         bare = request.cliff == "circular" and not request.screen
         if bare and cliff and cliff.distance == cliff.depth == 0:

@@ -29,7 +29,10 @@ def excite(basis: Basis, run: Run, frequency: float, waves: slice, workers: Work
 
         return induced_volts(space, run.incident, basis)[:, None]
     assert run.incident
-    return basis.test(wave_along(space, run.incident, arrivals(run.incident, waves), basis))
+    along = np.zeros((), complex)
+    for wavevectors, field in _plane_waves(space, run.incident, arrivals(run.incident, waves)):
+        along = along + (basis.tangents @ field)[:, None] * _phases(basis.points, wavevectors)
+    return basis.test(along)
 
 
 def arrivals(waves: PlaneWaves, chosen: slice) -> Directions:
@@ -43,14 +46,11 @@ def intensity(waves: PlaneWaves) -> float:
     return waves.amplitude**2 * (1 + waves.axial_ratio**2) / (2 * ETA0)
 
 
-def wave_along(space: Space, waves: PlaneWaves, origins: Directions, basis: Basis) -> Complexes:
-    """(N, G, R) each wave's E along the wires, at their sample points."""
-    return np.asarray(
-        sum(
-            (basis.tangents @ field)[:, None] * _phases(basis.points, wavevectors)
-            for wavevectors, field in _plane_waves(space, waves, origins)
-        )
-    )
+def polarisation(waves: PlaneWaves) -> Complexes:
+    """The θ and φ parts of each wave's E at the origin."""
+    tilt, minor = radians(waves.tilt), 1j * waves.axial_ratio
+    parts = cos(tilt) - minor * sin(tilt), sin(tilt) + minor * cos(tilt)
+    return np.array([waves.amplitude * part for part in parts])
 
 
 def wave_field(
@@ -68,11 +68,8 @@ def _plane_waves(
     space: Space, waves: PlaneWaves, origins: Directions
 ) -> list[tuple[Floats, Complexes]]:
     """(3, R) k·r̂ and E at the origin, of the waves and then of their reflections."""
-    tilt, ratio = radians(waves.tilt), 1j * waves.axial_ratio
-    outward, theta_unit, phi_unit = origins.units
-    amplitude = waves.amplitude * space.holds(outward)
-    vertical = theta_unit * (amplitude * (cos(tilt) - ratio * sin(tilt)))
-    horizontal = phi_unit * (amplitude * (sin(tilt) + ratio * cos(tilt)))
+    outward, across = origins.units[0], origins.units[1:]
+    vertical, horizontal = across * polarisation(waves)[:, None, None] * space.holds(outward)
     wavevectors = space.wavenumber * outward
     found = [(wavevectors, vertical + horizontal)]
     if space.ground:

@@ -3,15 +3,13 @@
 from math import pi
 from typing import NamedTuple
 
-import numpy as np
-
 from eemmom.arrays import Complexes
 from eemmom.constants import ETA0, LIGHT_SPEED
 from eemmom.engine.basis import Basis
-from eemmom.engine.fields.directions import Directions
-from eemmom.engine.fields.far import ISOTROPIC, far_field, pattern
-from eemmom.engine.fields.incident import arrivals, intensity, wave_along
+from eemmom.engine.fields.far import ISOTROPIC, pattern
+from eemmom.engine.fields.incident import intensity
 from eemmom.engine.fields.power import radiated_power
+from eemmom.engine.fields.scattering import cross_sections
 from eemmom.engine.fields.space import Currents, Space
 from eemmom.engine.workers import Workers
 from eemmom.model import CurrentElement, FarField, GroundWave, NearField, PlaneWaves, Run
@@ -49,10 +47,7 @@ def observe(
     power, scattering = budget._replace(radiated=radiated), None
     reference = available if run.mismatch_loss else budget.supplied  # the watts of 0 dB
     if isinstance(run.incident, PlaneWaves):
-        origin = arrivals(run.incident, slice(wave, wave + 1))
-        along = wave_along(space.near_wires(), run.incident, origin, basis)
-        power = power._replace(supplied=float(np.vdot(basis.moments(amplitudes), along).real / 2))
-        scattering = _cross_sections(space, currents, origin, power, intensity(run.incident))
+        power, scattering = cross_sections(space, currents, run.incident, wave, power)
         reference = intensity(run.incident) * (LIGHT_SPEED / frequency) ** 2
     elif isinstance(run.incident, CurrentElement):
         from eemmom.engine.fields.element import element_power
@@ -63,7 +58,7 @@ def observe(
         power = power._replace(ground_loss=power.supplied - power.loss - power.radiated)
 
     def scale(request: FarField) -> float:
-        left = reference - power.loss if run.incident else power.supplied - power.loss
+        left = (reference if run.incident else power.supplied) - power.loss
         return float(ratio(ISOTROPIC, left if request.directive and not scattering else reference))
 
     far = [request for request in run.requests if isinstance(request, FarField)]
@@ -74,20 +69,3 @@ def observe(
     from eemmom.engine.fields.maps import field_maps
 
     return Observed(power, scattering, patterns, *field_maps(space, basis, amplitudes, run, wave))
-
-
-def _cross_sections(
-    space: Space, currents: Currents, origin: Directions, power: Power, flux: float
-) -> Scattering:
-    """`flux` is the wave's intensity, and `power.supplied` what the structure takes from it."""
-    theta, phi = origin.theta.item(), origin.phi.item()
-    onward = {  # the way that the wave goes on, or over a ground its reflection
-        None: (180 - theta, phi + 180),
-        "x": (180 - theta, -phi),
-        "y": (180 - theta, 180 - phi),
-        "z": (theta, phi + 180),
-    }[space.ground.axis if space.ground else None]
-    both = Directions.at(np.array([theta, onward[0]]), np.array([phi, onward[1]]))
-    backward, forward = ISOTROPIC * (np.abs(far_field(space, currents, both)) ** 2).sum(axis=0)
-    watts = np.array([backward, forward, power.radiated, power.loss, power.supplied])
-    return Scattering(theta, phi, *ratio(watts, flux).tolist())

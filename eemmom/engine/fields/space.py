@@ -81,7 +81,7 @@ class Space(NamedTuple):
         return np.asarray((vectors[self.normal] > -_GRAZING) | (self.ground is None))
 
     def reflections(self, cosines: Floats) -> Complexes:
-        """(2, D) what multiplies the θ and the φ part of a perfect ground's plane reflected wave."""
+        """(2, D) factors on the θ and φ parts of a perfect ground's plane reflected wave."""
         if not self.soil:
             return np.ones((2, len(cosines)), complex)
         from eemmom.engine.soil import reflections
