@@ -1,0 +1,67 @@
+"""Time whole processes, ours and the peers', in one scratch folder."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+HERE = Path(__file__).parent
+EEMMOM = str(Path(sys.executable).with_name("eemmom"))
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def once(*commands):
+    """The cost of running the commands at the same time."""
+    start = time.perf_counter()
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    processes = [subprocess.Popen(command, **quiet) for command in commands]
+    peak = 0
+    for process in processes:
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            raise subprocess.CalledProcessError(process.returncode, process.args)
+        peak = max(peak, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+    return Cost(time.perf_counter() - start, peak / 1e6)
+
+
+def best(*commands):
+    """The least time of up to 20 runs, stopping once they have taken five seconds and are three."""
+    costs = [once(*commands)]
+    while len(costs) < 20 and sum(c.seconds for c in costs) < (5 if len(costs) >= 3 else 20):
+        costs.append(once(*commands))
+    return min(costs)
+
+
+class Bench:
+    """Makes the commands that solve a deck, given as text or as a path."""
+
+    def __init__(self, folder, pynec_python):
+        self.folder = Path(folder)
+        self._pynec_python = Path(pynec_python)
+
+    def file(self, deck):
+        if isinstance(deck, Path):
+            return str(deck)
+        path = self.folder / f"{abs(hash(deck)):x}.in"
+        path.write_text(deck)
+        return str(path)
+
+    def eemmom(self, deck, *flags):
+        return [EEMMOM, self.file(deck), *flags]
+
+    def nec2c(self, deck):
+        return ["nec2c", "-i", self.file(deck), "-o", str(self.folder / "nec2c.out")]
+
+    def pynec(self, deck):
+        python = self._pynec_python
+        if not python.exists():
+            subprocess.run([sys.executable, "-m", "venv", python.parent.parent], check=True)
+            subprocess.run([python, "-m", "pip", "install", "-q", "pynec-accel"], check=True)
+        return [python, HERE / "pynec_peer.py", self.file(deck)]

@@ -1,0 +1,65 @@
+"""The decks that the benchmarks solve, as text."""
+
+
+def grid(cells, frequencies=1, pattern="37 1 1000 0 0 5 0"):
+    """A monopole on a square grid: 2·cells·(cells + 1) + 7 segments, one card for each edge."""
+    lines = [f"{0.05 * (i - cells / 2):.3f}" for i in range(cells + 1)]
+    cards = ["CE", "GW 1 7 0 0 0 0 0 .25 .002"]
+    for line in lines:
+        for i in range(cells):
+            a, b = lines[i : i + 2]
+            cards += [
+                f"GW 2 1 {a} {line} 0 {b} {line} 0 .008",
+                f"GW 2 1 {line} {a} 0 {line} {b} 0 .008",
+            ]
+    band = f"240 {120 / (frequencies - 1)}" if frequencies > 1 else "299.8 0"
+    cards += [
+        "GE 0",
+        "EX 0 1 1 0 1 0",
+        f"FR 0 {frequencies} 0 0 {band}",
+        "PT -1",
+        f"RP 0 {pattern}",
+    ]
+    return "\n".join([*cards, "EN\n"])
+
+
+DIPOLE = "CE\nGW 1 11 0 0 -.24 0 0 .24 .001\nGE 0\nEX 0 1 6 0 1 0\nFR 0 1 0 0 299.8 0\nXQ\nEN\n"
+
+# A monopole on a box, in OpenMOM's pulse basis: 10,000 segments.
+BOX = """CE
+OP basis=pulse radius_ratio=0.2 duplicates=drop
+GW 1 160 0 0 .25 0 0 .5
+GB 2 30 30 26 -.25 .25 -.25 .25 -.25 .25
+GE 0
+EX 0 1 81 0 1 0
+FR 0 1 0 0 720 0
+XQ
+EN
+"""
+
+SPHERE = "181 360 1000 0 0 1 1"
+
+
+def yagi(spacing, elements=10, segments=15, height=0):
+    """The GW cards of a Yagi for 300 MHz. Its second element is the driven one."""
+    halves = [0.241, 0.23, 0.216, 0.2075, 0.2035, *[0.197] * (elements - 5)]
+    places = [
+        f"{n}*{spacing}" if isinstance(spacing, str) else n * spacing for n in range(elements)
+    ]
+    return "".join(
+        f"GW {n + 1} {segments} {x} {-half} {height} {x} {half} {height} .0005\n"
+        for n, (x, half) in enumerate(zip(places, halves, strict=True))
+    )
+
+
+def yagi_case(spacing):
+    """150 segments and one cut of the pattern. `spacing` is a number, or the name of a symbol."""
+    symbol = f"SY {spacing}=0.2\n" if isinstance(spacing, str) else ""
+    run = "EX 0 2 8 0 1 0\nFR 0 1 0 0 299.8 0\nRP 0 1 37 1000 90 0 0 10\n"
+    return f"CE\n{symbol}{yagi(spacing)}GE 0\n{run}EN\n"
+
+
+OVER_SOIL = (
+    f"CE\n{yagi(0.15, 5, 40, 0.5)}GE -1\nGN 2 0 0 0 13 .005\n"
+    "EX 0 2 20 0 1 0\nFR 0 51 0 0 290 .4\nXQ\nEN\n"
+)
