@@ -1,6 +1,5 @@
 """The mesh: straight segments between nodes, and the numbers that a deck knows them by."""
 
-from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -33,7 +32,7 @@ class Mesh:
     def select(self, span: Span, origin: Origin | None = None) -> Ints:
         """The indices, from 0, of the segments in `span`."""
         tag, first, last = span
-        members = self._members(tag)
+        members = self._members(tag) if tag else np.arange(len(self.tags))
         if not len(members):
             raise InputError(f"no wire has tag {tag}", origin)
         if tag and self.numbers is not None and first == last:
@@ -53,15 +52,13 @@ class Mesh:
 
     def _members(self, tag: int) -> Ints:
         order, tags = self._by_tag
-        if not tag:
-            return np.arange(len(order))
-        return order[bisect_left(tags, tag) : bisect_right(tags, tag)]
+        return order[tags.searchsorted(tag) : tags.searchsorted(tag, "right")]
 
     @cached_property
-    def _by_tag(self) -> tuple[Ints, list[int]]:
+    def _by_tag(self) -> tuple[Ints, Ints]:
         order = np.argsort(self.tags, kind="stable")
         order.flags.writeable = False  # `select` hands out views of it
-        return order, self.tags[order].tolist()
+        return order, self.tags[order]
 
     @staticmethod
     def _select_as_written(members: Ints, numbers: Ints, span: Span, origin: Origin | None) -> Ints:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from omm.decks import DIPOLE, deck, model, read
 
+from eemmom import limits
 from eemmom.errors import InputError
 from eemmom.model import Ground, Load, Lumped, NearField, Placement, Port, Span, Steps, Wire
 
@@ -201,6 +202,19 @@ def test_a_faulty_line_is_refused_with_its_cause(line, cause):
         read(deck(*DIPOLE, "frequency = 3e8 3e8 0", line, frequency=""))
     assert cause in caught.value.cause
     assert caught.value.origin == ("deck", 5, line)
+
+
+@pytest.mark.parametrize(
+    ("lines", "cause"),
+    [
+        (["geometry = 2 13 0 0 1 0 1 4 4"] * 6000, "deck:5003: too many segments: 200,040"),
+        (["z0 = " + "1 " * 30_000], "deck:3: too many characters in a line"),
+        ([""] * limits.LINES, "deck: too many lines"),
+    ],
+)
+def test_a_huge_deck_is_refused_before_any_line_is_parsed(lines, cause):
+    with pytest.raises(InputError, match=cause):
+        read(deck("radius = 0", *lines))
 
 
 @pytest.mark.parametrize(

@@ -22,24 +22,13 @@ class Entry(NamedTuple):
     remarks: Remarks
     decimal_commas: bool  # whether the deck plainly has some, such as 0,5
 
-    def numerals(self) -> list[str]:
-        """A comma between digits is a decimal comma, if that holds for the whole line."""
-        text = self.line.numerals.replace(";", " ")
-        if self._has_close_commas():
-            numerals = [word.strip(",") for word in text.split() if word != ","]
-            if all(re.fullmatch(_WITH_DECIMAL_COMMA, numeral) for numeral in numerals):
-                return numerals
-        return text.replace(",", " ").split()
-
     def numbers(self, form: str) -> list[float]:
         """The numbers of a form such as "E|H x #count [y z]".
 
         Capitals stand for a word, # marks a whole number, and what is in brackets may be left out.
         """
         names, needed, words = _parts(form)
-        numerals = self.numerals()
-        if len(numerals) == 1 and needed > 1:
-            numerals = numerals[0].split(",")
+        numerals = self._numerals(needed)
         if len(self.line.words) != words or len(numerals) < needed:
             raise self.misfit(form)
         if len(numerals) > len(names) and self._has_close_commas():
@@ -51,9 +40,8 @@ class Entry(NamedTuple):
 
     def leading(self, form: str) -> list[float]:
         """The first numbers, which tell what form the rest have."""
-        names, numerals = form.split(), self.numerals()
-        if len(numerals) == 1:
-            numerals = numerals[0].split(",")
+        names = form.split()
+        numerals = self._numerals(len(names))
         if self.line.words or len(numerals) < len(names):
             raise self.misfit(f"{form} ...")
         return list(map(self._value, names, numerals))
@@ -82,6 +70,16 @@ class Entry(NamedTuple):
         elif self._has_close_commas():
             cause += ": if the line has decimal commas, write points instead"
         return InputError(cause, self.origin)
+
+    def _numerals(self, needed: int) -> list[str]:
+        """A comma between digits is a decimal comma, if that holds for the whole line."""
+        text = self.line.numerals.replace(";", " ")
+        if self._has_close_commas():
+            numerals = [word.strip(",") for word in text.split() if word != ","]
+            spaced = len(numerals) > 1 or needed == 1
+            if spaced and all(re.fullmatch(_WITH_DECIMAL_COMMA, numeral) for numeral in numerals):
+                return numerals
+        return text.replace(",", " ").split()
 
     def _usage(self, form: str) -> str:
         return f"`{self.line.key} = {form.replace('#', '')}`"

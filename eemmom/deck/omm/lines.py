@@ -1,7 +1,7 @@
 """Parses the lines of a deck with omm.lark."""
 
 import os
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from eemmom.deck.parsers import Mismatch, Parser
@@ -25,9 +25,10 @@ def version(origin: Origin) -> tuple[int, ...]:
         raise InputError("an OpenMOM deck starts with `OpenMOM major minor`", origin) from None
 
 
-def parse(origin: Origin) -> Line | None:
+@lru_cache(256)  # long decks repeat lines such as `feed = 1 0`
+def parse(text: str) -> Line | None:
     """Any other line, or None if it only styles a plot. Raises `Mismatch`."""
-    line: Line | None = _parser().parse(origin.text, "line")
+    line: Line | None = _parser().parse(text, "line")
     return line
 
 

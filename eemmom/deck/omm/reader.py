@@ -4,13 +4,12 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from eemmom import limits
 from eemmom.deck.omm import lines, plots, settings
 from eemmom.deck.omm.entries import Entry
 from eemmom.deck.omm.geometry import Geometry
+from eemmom.deck.omm.size import lines_within_limits
 from eemmom.deck.parsers import Mismatch
 from eemmom.deck.remarks import Remarks
-from eemmom.deck.text import decode
 from eemmom.errors import InputError, Origin, note, warn
 from eemmom.model import Deck, FarField, Model, NearField, Request, Run, Structure
 
@@ -31,11 +30,9 @@ _PLOTS: dict[str, Callable[[Entry], FarField | NearField]] = {
 _KEYS = (*_GEOMETRY, *_PLOTS, *settings.KEYS, "name", "end")
 
 
-def read(text: bytes | str, name: str) -> Deck:
-    """The deck in `text`. Messages call it `name`."""
-    text = decode(text, name)
-    _check_size(text, name)
-    origins = _origins(text, name)
+def read(text: str, name: str) -> Deck:
+    """The deck in decoded `text`. Messages call it `name`."""
+    origins = iter(lines_within_limits(text, name))
     header = next(origins, Origin(name))
     version = lines.version(header)
     remarks, geometry, requests = Remarks(), Geometry(), list[Request]()
@@ -53,24 +50,10 @@ def read(text: bytes | str, name: str) -> Deck:
     return Deck((model,))
 
 
-def _check_size(text: str, name: str) -> None:
-    """Each geometry line makes a segment at least, and counting them is quicker than parsing."""
-    if text.count("\n") > limits.SEGMENTS:
-        count = len(re.findall(r"(?im)^geometry\b", text.partition("\nend\n")[0]))
-        limits.require(count, limits.SEGMENTS, "segments", Origin(name))
-
-
-def _origins(text: str, name: str) -> Iterator[Origin]:
-    """The lines that are not blank or comments."""
-    for index, line in enumerate(map(str.strip, text.split("\n")), 1):
-        if line and line[0] != "#":
-            yield Origin(name, index, line)
-
-
 def _entries(origins: Iterator[Origin], remarks: Remarks, decimal_commas: bool) -> Iterator[Entry]:
     for origin in origins:
         try:
-            line = lines.parse(origin)
+            line = lines.parse(origin.text)
         except Mismatch as mismatch:
             _pass_over(origin, remarks, mismatch.offset)
             continue
