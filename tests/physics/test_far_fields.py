@@ -118,10 +118,12 @@ def test_loss_and_mismatch_lower_the_gain_but_not_the_directive_gain():
     assert mismatched.patterns[0].gain[0] == pytest.approx(lossless * passed)
 
 
-def test_threads_do_not_change_a_pattern():
-    cards = "GW 1 150 0 0 0 1 2 3 .001; GE 0; EX 0 1 7 0 1 0; RP 0 91 181 1000 0 0 2 2"
-    alone, shared = (solve(cards, threads=threads).patterns[0] for threads in (1, 3))
-    assert distance(shared.e_theta, alone.e_theta) < 1e-12
+def test_work_shared_among_threads_gives_each_place_its_own_field():
+    cards = "GW 1 150 0 0 0 1 2 3 .001; GE 0; EX 0 1 7 0 1 0"
+    many = solve(f"{cards}; RP 0 91 181 1000 0 0 2 2; NE 0 1 90 90 1 0 0 0 .1 .1", threads=3)
+    few = solve(f"{cards}; RP 0 91 1 1000 0 360 2 2; NE 0 1 90 1 1 0 8.9 0 .1 0", threads=1)
+    assert distance(many.patterns[0].e_theta[-91:], few.patterns[0].e_theta) < 1e-10
+    assert distance(many.near_fields[0].field[-90:], few.near_fields[0].field) < 1e-10
 
 
 @pytest.mark.parametrize("edge", [0, 1e-9])

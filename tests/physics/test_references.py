@@ -39,15 +39,19 @@ def test_both_bases_give_their_check_values(name):
 
 
 @pytest.mark.parametrize(
-    ("thinness", "king", "gap_reactance"),
+    ("thinness", "king", "excess"),
     [(12.5, 84.3 + 43.0j, 5.2), (15, 81.5 + 43.4j, 3.2), (20, 78.1 + 43.6j, 1.4)],
 )
-def test_half_wave_dipoles_agree_with_king(thinness, king, gap_reactance):
-    """King's dipole, of Ω = 2·ln(2h/a), has a gap of no width and no end caps: hence less X."""
+def test_half_wave_dipoles_agree_with_king(thinness, king, excess):
+    """King, The Theory of Linear Antennas, for Ω = 2·ln(2h/a).
+
+    His dipole has no end caps and a gap of no width. The excess of X that these make is from a
+    separate implementation of the spline basis.
+    """
     h = WAVELENGTH / 4
     found = impedance(f"GW 1 21 0 0 {-h} 0 0 {h} {2 * h * exp(-thinness / 2)}; GE 0; EX 0 1 11 0 1")
     assert found.real == pytest.approx(king.real, rel=0.006)
-    assert found.imag == pytest.approx(king.imag + gap_reactance, abs=0.3)
+    assert found.imag == pytest.approx(king.imag + excess, abs=0.3)
 
 
 @pytest.mark.parametrize(

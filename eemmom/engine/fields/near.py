@@ -36,6 +36,10 @@ def wire_field(
         space.share(add, len(observers), 3 * sources.shape[1])
         return out * ((1 if field == "H" else -1j * ETA0 / space.wavenumber) / (4 * pi))
 
+    if space.soil and basis.name == "spline":
+        from eemmom.engine.soil import fine_currents
+
+        currents = Currents(*fine_currents(basis, amplitudes, points))
     return direct(points) + reflected(space, currents, direct, field, points)
 
 

@@ -18,8 +18,10 @@ Target = tuple[float, int, Floats]  # k; 1 for H or 0 for E; the sums so far
 _NEAR_LENGTHS = 5.0
 _NEAR_RADII = 12.0
 _GRADING = 4.0
+_NEVER_ZERO = 1e-60  # for R² in the columns that only pad the lanes
 
 # Points on [0, 1] and their weights: Gauss's eight, then his two, negative, to take them back.
+_PANEL, _TAKE_BACK = 0, 1
 _RULES = np.zeros((2, 2, LANES))
 for _rule, (_size, _sign) in zip(_RULES, [(LANES, 1), (2, -1)], strict=True):
     _roots, _weights = np.polynomial.legendre.leggauss(_size)
@@ -50,7 +52,7 @@ def induce(
             store(sums, (row, 0), 0.0)
         for first in range(0, sources.shape[1], LANES):
             apart = minus(here, load_vector(sources, 0, first))
-            square = _at_least(dot(apart, apart), load(sources, (3, first)) + 1e-60)
+            square = _at_least(dot(apart, apart), load(sources, (3, first)) + _NEVER_ZERO)
             moment = load_vector(sources, 4, first), load_vector(sources, 7, first)
             charge = load(sources, (10, first)), load(sources, (11, first))
             _add_sources(target, apart, square, moment, charge)
@@ -81,7 +83,7 @@ def _integrate(
     gap = math.sqrt(dot(across, across) + inside + (s - foot) ** 2) / length
     foot = foot / length if gap < 1 else 0.0
     for side in range(3):  # the two points, then backwards from the foot, then forwards
-        rule, origin = (1, 0.0) if side == 0 else (0, foot)
+        rule, origin = (_TAKE_BACK, 0.0) if side == 0 else (_PANEL, foot)
         way, room = (-1.0, foot) if side == 1 else (1.0, 1.0 - origin)
         near, far = 0.0, 1.0 if side == 0 else max(gap, 1e-12)
         while near < room:
@@ -89,7 +91,7 @@ def _integrate(
             u = origin + way * (near + width * load(_RULES, (rule, 0, 0)))
             du = width * load(_RULES, (rule, 1, 0))
             apart = along(offset, tangent, -length * u)
-            square = _at_least(dot(apart, apart) + (1 - rule) * inside, radius * radius)
+            square = _at_least(dot(apart, apart) + (rule == _PANEL) * inside, radius * radius)
             a, b, c = current
             real, real_slope = _quadratic(a.real, b.real, c.real, u)
             imaginary, imaginary_slope = _quadratic(a.imag, b.imag, c.imag, u)
@@ -131,7 +133,7 @@ def _add_product(sums: Floats, factor: Phasor, real: Vector, imaginary: Vector) 
 
 
 @device
-def _quadratic(a: float, b: float, c: float, u: Lanes) -> Phasor:
+def _quadratic(a: float, b: float, c: float, u: Lanes) -> tuple[Lanes, Lanes]:
     """a + b·u + c·u², and its slope."""
     return a + u * (b + u * c), b + u * (2 * c)
 
