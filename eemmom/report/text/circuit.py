@@ -7,9 +7,8 @@ import numpy as np
 from eemmom.model import CurrentElement, PlaneWaves
 from eemmom.report.text import layouts
 from eemmom.report.text.structure import select
-from eemmom.report.text.table import Table
 from eemmom.report.text.values import ROUND_OFF, fill, parts, polar, quiet
-from eemmom.results import Power, Segments, Solution, Terminals
+from eemmom.results import Power, Solution, Terminals
 from eemmom.results.ratios import decibels
 
 _EXCITATION = """
@@ -84,28 +83,34 @@ def excitation(solution: Solution) -> Iterator[str]:
         yield _EXCITATION + _PLANE_WAVE.format(wave.theta, wave.phi, *ellipse)
 
 
-def terminals(solution: Solution) -> Iterator[str]:
-    """The network ports and the feeds."""
+def network_ports(solution: Solution) -> Iterator[str]:
+    """The ports in the order of the networks, and as in nec2c those with a source last."""
     ports, feeds = solution.network_ports, solution.feeds
-    if len(ports.segments):
-        # A port that is shorted, or on a line of symmetry, has no voltage to speak of.
-        floor = ROUND_OFF * np.abs(np.append(ports.voltage, feeds.voltage)).max()
-        voltage = quiet(ports.voltage, floor)
-        least = ROUND_OFF * np.abs(solution.currents).max()
-        current = quiet(ports.current, least * (voltage == 0))
-        yield _NETWORK_PORTS
-        order = np.argsort(np.isin(ports.segments, feeds.segments), kind="stable")  # feeds last
-        ports = Terminals(ports.segments[order], voltage[order], current[order])
-        yield from _terminals(layouts.NETWORK_PORTS, ports, solution.segments)
+    if not len(ports.segments):
+        return
+    order = np.argsort(np.isin(ports.segments, feeds.segments), kind="stable")
+    voltage, current = ports.voltage[order], ports.current[order]
+    # A port that is shorted, or on a line of symmetry, has no voltage to speak of.
+    voltage = quiet(voltage, ROUND_OFF * np.abs(np.append(voltage, feeds.voltage)).max())
+    current = quiet(current, ROUND_OFF * np.abs(solution.currents).max() * (voltage == 0))
+    ports = Terminals(ports.segments[order], voltage, current)
+    exact = np.array([voltage, current, ports.impedance, ports.admittance])
+    phasors = quiet(exact, ROUND_OFF * np.abs(exact))
+    watts = ports.power * (phasors[2].real != 0)
+    tags = solution.segments.tag[ports.segments - 1]
+    yield _NETWORK_PORTS
+    yield from layouts.NETWORK_PORTS.text(tags, ports.segments, *parts(*phasors), watts)
+
+
+def input_parameters(solution: Solution) -> Iterator[str]:
+    """The feeds. A resistance counts however small it is beside its reactance."""
+    feeds = solution.feeds
     if len(feeds.segments):
+        voltage = quiet(feeds.voltage, 1e-15 * np.abs(feeds.voltage))  # as cos 90° leaves
+        phasors = parts(voltage, feeds.current, feeds.impedance, feeds.admittance)
+        tags = solution.segments.tag[feeds.segments - 1]
         yield _FEEDS
-        yield from _terminals(layouts.FEEDS, feeds, solution.segments)
-
-
-def _terminals(table: Table, ports: Terminals, segments: Segments) -> Iterator[str]:
-    voltage = quiet(ports.voltage, 1e-15 * np.abs(ports.voltage))  # as cos 90° leaves
-    phasors = parts(voltage, ports.current, ports.impedance, ports.admittance)
-    return table.text(segments.tag[ports.segments - 1], ports.segments, *phasors, ports.power)
+        yield from layouts.FEEDS.text(tags, feeds.segments, *phasors, feeds.power)
 
 
 def currents(solution: Solution) -> Iterator[str]:

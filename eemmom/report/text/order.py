@@ -55,7 +55,8 @@ def _frequency_block(solution: Solution) -> object:
 
 def _nec_sections(solution: Solution) -> Iterator[str]:
     yield from circuit.excitation(solution)
-    yield from circuit.terminals(solution)
+    yield from circuit.network_ports(solution)
+    yield from circuit.input_parameters(solution)
     yield from circuit.currents(solution)
     yield from circuit.power_budget(solution)
     yield from circuit.isolation(solution)
