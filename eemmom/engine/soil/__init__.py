@@ -5,7 +5,14 @@ Inside this package lengths are in radians, which are metres times the wavenumbe
 
 from eemmom.engine.soil.far import reflected_far, reflections
 from eemmom.engine.soil.media import image_factor
-from eemmom.engine.soil.near import remainder
+from eemmom.engine.soil.near import fine_currents, remainder
 from eemmom.engine.soil.reflection import Reflection
 
-__all__ = ["Reflection", "image_factor", "reflected_far", "reflections", "remainder"]
+__all__ = [
+    "Reflection",
+    "fine_currents",
+    "image_factor",
+    "reflected_far",
+    "reflections",
+    "remainder",
+]

@@ -8,6 +8,7 @@ import numpy as np
 
 from eemmom.arrays import Complexes, Floats
 from eemmom.constants import ETA0
+from eemmom.engine.basis import Basis
 from eemmom.engine.jit import LANES, scratch
 from eemmom.engine.soil.kernels import kernels
 from eemmom.engine.soil.media import is_screened, permittivity, wavenumber
@@ -16,6 +17,7 @@ from eemmom.engine.soil.table import Extent, specular_share, tabulate
 from eemmom.engine.workers import Workers
 from eemmom.model import Ground
 
+_MOST_PARTS = 20  # a piece's image is taken to be at least its length over this away
 _PAIRS = 100_000  # of a source and an observer, in one task
 _LOWEST = 1e-6  # radians: heights below this count as this
 _DIFFERENCE = 1e-3  # the step for a curl, against the lesser of a radian and the height
@@ -49,6 +51,23 @@ def remainder(
         return -1j * ETA0 * found
     ahead, behind = found.reshape(2, 3, -1, 3)
     return np.asarray(np.cross(np.eye(3)[:, None], (ahead - behind) / (2 * steps)).sum(axis=0))
+
+
+def fine_currents(
+    basis: Basis, amplitudes: Complexes, observers: Floats
+) -> tuple[Floats, Complexes]:
+    """Points and moments for `remainder`: more of them where an image is near the observers."""
+    heights = np.minimum(basis.start[:, 2], basis.end[:, 2]) + observers[:, 2].min(initial=np.inf)
+    wanted = 1.5 * basis.lengths / np.maximum(heights, basis.lengths / _MOST_PARTS)
+    parts = np.maximum(np.ceil(wanted), 1).astype(int)
+    piece = np.arange(len(basis)).repeat(parts)
+    before = np.arange(len(piece)) - (parts.cumsum() - parts)[piece]
+    u = ((before[:, None] + basis.positions) / parts[piece, None]).ravel()
+    piece = piece.repeat(len(basis.positions))
+    constant, linear, square = basis.polynomials(amplitudes)[piece].T
+    currents = (constant + u * (linear + u * square)) / (parts[piece] * len(basis.positions))
+    spans = (basis.end - basis.start)[piece]
+    return basis.start[piece] + u[:, None] * spans, currents[:, None] * spans
 
 
 def _finder(

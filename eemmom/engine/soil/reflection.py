@@ -74,11 +74,10 @@ class Remainder:
     def add(self, rows: Ints, columns: Ints, tile: Array) -> None:
         """Add the ohms between these unknowns to `tile`."""
         test, source = self._reflection.cloud(rows), self._reflection.cloud(columns)
-        by_column = _sum_points(source, self._couplings(test, source))
-        by_point = np.zeros((by_column.shape[2], 2, _whole_lanes(len(columns))))
-        by_point[..., : len(columns)] = by_column.T
-        parts = _sum_points(test, by_point)[..., : len(columns)]
-        ohms = (1j * parts[:, 0] - parts[:, 1]) * (ETA0 * self._k**2 / (4 * pi))
+        strips = _sum_points(test, _sum_points(source, self._couplings(test, source)))
+        real, imaginary = strips.transpose(1, 0, 3, 2).reshape(2, -1, strips.shape[2])
+        ohms = (1j * real - imaginary)[: len(rows), : len(columns)]
+        ohms *= ETA0 * self._k**2 / (4 * pi)
         tile += ohms + ohms.T if test is source else ohms
 
     def _couplings(self, test: Cloud, source: Cloud) -> Floats:
@@ -105,9 +104,9 @@ class _OverSoil(Remainder):
 
     def _couplings(self, test: Cloud, source: Cloud) -> Floats:
         k, halved, lookup = self._k, int(test is source), (*self._table, scratch((18, LANES)))
-        couplings = scratch((len(source.slots), 2, len(test.slots)))
-        points = [np.vstack([k * cloud.points[:3], cloud.weights[:3]]) for cloud in (test, source)]
-        kernels.couple_points(*lookup, *points, halved, couplings)
+        couplings = scratch((len(test.slots) // LANES, 2, len(source.slots), LANES))
+        tests, sources = (np.vstack([k * c.points[:3], c.weights[:3]]) for c in (test, source))
+        kernels.couple_points(*lookup, tests, sources.T.copy(), halved, couplings)
         scales = np.array([k, k, k, 1, 1, 1, k])
         pieces = [cloud.pieces[:, CENTRE : LENGTH + 1] * scales for cloud in (test, source)]
         samples = len(self._reflection.basis.positions)
@@ -127,15 +126,16 @@ class _OverScreen(Remainder):
         assert screen
         sources = k * source.points[:3].T, source.weights[:3].T
         fields = screened_fields(self._epsilon, screen, k, *sources, k * test.points[:3].T)
-        along: Complexes = (fields * test.weights[:3, :, None]).sum(axis=0).T
+        along: Complexes = (fields * test.weights[:3, :, None]).sum(axis=0)
         along *= self._share / 2 if test is source else self._share
-        return np.ascontiguousarray(np.stack([along.real, along.imag], axis=1))
+        strips = along.reshape(-1, LANES, along.shape[1]).transpose(0, 2, 1)
+        return np.ascontiguousarray(np.stack([strips.real, strips.imag], axis=1))
 
 
 def _sum_points(cloud: Cloud, by_point: Floats) -> Floats:
-    by_slot = np.zeros((cloud.slot_count, *by_point.shape[1:]))
-    out = np.empty((len(cloud.nodes), *by_point.shape[1:]))
-    kernels.sum_points(by_point, cloud.weights[3:6], cloud.slots, cloud.nodes, by_slot, out)
+    out = scratch((_whole_lanes(len(cloud.nodes)) // LANES, 2, len(by_point) * LANES, LANES))
+    by_slot = scratch((cloud.slot_count, LANES))
+    kernels.sum_and_transpose(by_point, cloud.weights[3:6], cloud.slots, cloud.nodes, by_slot, out)
     return out
 
 

@@ -13,11 +13,13 @@ from eemmom.arrays import Complexes, Floats
 from eemmom.engine.soil.bessel import bessel
 from eemmom.engine.soil.media import fresnel, static_factor
 
-_ROOTS, _WEIGHTS = np.polynomial.legendre.leggauss(12)
+# Gauss's 12 points, from Jacobi's matrix: importing numpy.polynomial takes as long as a table.
+_ROOTS, _vectors = np.linalg.eigh(np.diag([n / (4 * n * n - 1) ** 0.5 for n in range(1, 12)], -1))
+_WEIGHTS = 2 * _vectors[0] ** 2
 _PANEL_PHASE = 20.0  # radians that one panel can integrate
 _DECAY = 20.0  # the path ends where exp(-γh) has fallen by so many nepers
 _FINEST = 1e-4  # panels stop shrinking at this share of a singularity's distance from 0
-_FADE = 28.0  # radians of λρ over which a tail is faded out
+_FADE = 34.0  # radians of λρ over which a tail is faded out
 _FADE_AT = np.linspace(0, _FADE, 4001)
 _BELL = np.exp(np.sqrt(_FADE_AT * (_FADE - _FADE_AT)))
 _FADED = 1 - (_BELL.cumsum() - _BELL / 2) / _BELL.sum()

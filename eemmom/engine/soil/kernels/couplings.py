@@ -1,7 +1,8 @@
 """The remainder between sample points, and its sum over them. See "The matrix" in docs/ground.md.
 
-`couplings[source, part, test]` holds real and imaginary parts. Between a block and itself only a
-half is found, so that adding the transpose gives the whole.
+A matrix is held in strips of columns, as `[column // LANES, part, row, column % LANES]`, where the
+parts are real and imaginary. The couplings have a row for each source and a column for each test.
+Between a block and itself only a half is found, so that adding the transpose gives the whole.
 """
 
 import math
@@ -11,7 +12,7 @@ import numpy as np
 from eemmom.arrays import Floats, Ints
 from eemmom.engine.jit import LANES
 from eemmom.engine.jit.compiler import device, kernel
-from eemmom.engine.jit.lanes import Lanes, accumulate, like, load, store, total
+from eemmom.engine.jit.lanes import Lanes, accumulate, like, load, store, total, transpose
 from eemmom.engine.kernels.vectors import Vector, along, apart2, dot, minus, vector
 from eemmom.engine.soil.kernels.dyad import LOOKUP, Lookup, look_up, reflect
 
@@ -24,7 +25,7 @@ _t, _dt = (_roots + 1) / 2, _weights / 2
 _RULES = np.array([[_t, _dt], [_t**2 * (3 - 2 * _t), 6 * _t * (1 - _t) * _dt]])
 
 
-@kernel(f"{LOOKUP} f8[6,p] f8[6,q] i8 f8[q,2,p]")
+@kernel(f"{LOOKUP} f8[6,p] f8[q,6] i8 f8[strips,2,q,8]")
 def couple_points(
     axes: Floats,
     spline: Floats,
@@ -34,22 +35,22 @@ def couple_points(
     halved: int,
     couplings: Floats,
 ) -> None:
-    """A column of `tests` or `sources` is a point and its tangent."""
-    for q in range(sources.shape[1]):
-        source = sources[0, q], sources[1, q], sources[2, q]
-        moment = sources[3, q], sources[4, q], sources[5, q]
-        for p in range(0, tests.shape[1], LANES):
+    """A column of `tests`, or a row of `sources`, is a point and its tangent."""
+    for strip in range(len(couplings)):
+        p = strip * LANES
+        point = load(tests, (0, p)), load(tests, (1, p)), load(tests, (2, p))
+        tangent = load(tests, (3, p)), load(tests, (4, p)), load(tests, (5, p))
+        for q in range(len(sources)):
             real = imaginary = like(work, 0.0)
             share = _share(halved, p, q)
             if share:
-                point = load(tests, (0, p)), load(tests, (1, p)), load(tests, (2, p))
-                tangent = load(tests, (3, p)), load(tests, (4, p)), load(tests, (5, p))
+                source, moment = vector(sources, q, 0), vector(sources, q, 3)
                 real, imaginary = _couple((axes, spline, work), point, tangent, source, moment)
-            store(couplings, (q, 0, p), share * real)
-            store(couplings, (q, 1, p), share * imaginary)
+            store(couplings, (strip, 0, q, 0), share * real)
+            store(couplings, (strip, 1, q, 0), share * imaginary)
 
 
-@kernel(f"{LOOKUP} f8[e,7] f8[f,7] i8 i8 f8[2,2,2] f8[q,2,p]")
+@kernel(f"{LOOKUP} f8[e,7] f8[f,7] i8 i8 f8[2,2,2] f8[strips,2,q,8]")
 def couple_close_pieces(
     axes: Floats,
     spline: Floats,
@@ -69,38 +70,34 @@ def couple_close_pieces(
         source = vector(sources, j, 0), vector(sources, j, 3), sources[j, 6]
         for i in range(len(tests)):
             test = vector(tests, i, 0), vector(tests, i, 3), tests[i, 6]
-            share = _share(halved, i * samples, j * samples)
-            if (
-                share
-                and apart2(test[0], _mirror(source[0])) < (_CLOSE * max(test[2], source[2])) ** 2
-            ):
+            share, reach = (
+                _share(halved, i * samples, j * samples),
+                _CLOSE * max(test[2], source[2]),
+            )
+            if share and apart2(test[0], _mirror(source[0])) < reach * reach:
                 _integrate_both_ways((axes, spline, work), test, source, sums)
-                for a in range(samples):
-                    for b in range(samples):
-                        for part in range(2):
-                            value = _at_samples(
-                                sums, part, 2 * a + 1 - samples, 2 * b + 1 - samples
-                            )
-                            couplings[j * samples + b, part, i * samples + a] = share * value
+                _spread(sums, share, samples, i * samples, j * samples, couplings)
 
 
-@kernel("f8[q,2,p] f8[3,q] i8[q,3] i8[n,2] f8[slots,2,p] f8[n,2,p]")
-def sum_points(
+@kernel("f8[strips,2,q,8] f8[3,q] i8[q,3] i8[n,2] f8[slots,8] f8[chunks,2,columns,8]")
+def sum_and_transpose(
     by_point: Floats, weights: Floats, slots: Ints, nodes: Ints, by_slot: Floats, out: Floats
 ) -> None:
-    """From a row for each point of a `Cloud` to one for each unknown. `by_slot` starts as zeros."""
-    for q in range(len(by_point)):
-        for shape in range(3):
-            slot, weight = slots[q, shape], weights[shape, q]
-            for part in range(2):
-                for p in range(0, out.shape[2], LANES):
-                    accumulate(by_slot, (slot, part, p), weight * load(by_point, (q, part, p)))
-    for n in range(len(nodes)):
-        start, end = nodes[n, 0], nodes[n, 1]
+    """From a row for each point of a `Cloud` to a column for each unknown. `by_slot` is scratch."""
+    for strip in range(len(by_point)):
         for part in range(2):
-            for p in range(0, out.shape[2], LANES):
-                through_nodes = load(by_slot, (end, part, p)) - load(by_slot, (start, part, p))
-                store(out, (n, part, p), load(by_slot, (n, part, p)) + through_nodes)
+            for slot in range(len(by_slot)):
+                store(by_slot, (slot, 0), 0.0)
+            for q in range(len(slots)):
+                row = load(by_point, (strip, part, q, 0))
+                for shape in range(3):
+                    accumulate(by_slot, (slots[q, shape], 0), weights[shape, q] * row)
+            for chunk in range(len(out)):
+                for lane in range(LANES):
+                    n = min(chunk * LANES + lane, len(nodes) - 1)
+                    row = load(by_slot, (nodes[n, 1], 0)) - load(by_slot, (nodes[n, 0], 0))
+                    store(out, (chunk, part, strip * LANES + lane, 0), row + load(by_slot, (n, 0)))
+                transpose(out, (chunk, part, strip * LANES, 0))
 
 
 @device
@@ -170,9 +167,12 @@ def _add_moments(values: Lanes, u: float, v: Lanes, swapped: int, sums: Floats, 
 
 
 @device
-def _at_samples(sums: Floats, part: int, first: int, second: int) -> float:
-    """The bilinear function with these moments, at two Gauss points (∓1) or centres (0)."""
-    a, b = math.sqrt(12) * first, math.sqrt(12) * second
-    return float(
-        sums[part, 0, 0] + a * sums[part, 1, 0] + b * (sums[part, 0, 1] + a * sums[part, 1, 1])
-    )
+def _spread(sums: Floats, share: float, samples: int, p: int, q: int, couplings: Floats) -> None:
+    """Store the bilinear function that has these moments, at the Gauss points or the centres."""
+    for a in range(samples):
+        for b in range(samples):
+            u, v = math.sqrt(12) * (2 * a + 1 - samples), math.sqrt(12) * (2 * b + 1 - samples)
+            for part in range(2):
+                value = sums[part, 0, 0] + u * sums[part, 1, 0]
+                value += v * (sums[part, 0, 1] + u * sums[part, 1, 1])
+                couplings[(p + a) // LANES, part, q + b, (p + a) % LANES] = share * value

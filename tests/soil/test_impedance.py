@@ -1,0 +1,169 @@
+"""Impedances over soil: limits, other solvers' values, and contacts."""
+
+import numpy as np
+import pytest
+from support import solve_text
+
+from eemmom import ModelWarning, Note
+from eemmom.constants import MU0
+
+WAVELENGTH = 299.8 / 14
+AVERAGE = "GN 2 0 0 0 13 .005"
+SCREEN = "GN 0 16 0 0 5 .001 12 .001"
+SLOPING = "GW 1 21 -4 -1 4 4 1 10 .001"
+MONOPOLE = "GW 1 10 0 0 0 0 0 5.15 .001"
+BASES = ["spline", "pulse"]
+
+
+def solve(wires, ground, segment=11, sweep="1 0 0 14", **options):
+    joined = 1 if " 0 0 0 " in wires else -1 if ground else 0
+    cards = f"{wires}\nGE {joined}\n{ground}\nEX 0 1 {segment} 0 1\nFR 0 {sweep}\nXQ"
+    return solve_text(cards, **options)
+
+
+def impedance(*arguments, **options):
+    return solve(*arguments, **options)[0].feeds.impedance[0]
+
+
+def horizontal(height, segments=21):
+    return f"GW 1 {segments} -5.2 0 {height * WAVELENGTH} 5.2 0 {height * WAVELENGTH} .001"
+
+
+def vertical(height):
+    return f"GW 1 21 0 0 {height * WAVELENGTH} 0 0 {height * WAVELENGTH + 10.4} .001"
+
+
+@pytest.mark.parametrize(
+    ("wire", "ground", "ohms"),
+    [
+        (horizontal(0.005), AVERAGE, 129.23 + 132.11j),
+        (horizontal(0.02), AVERAGE, 89.14 + 38.09j),
+        (horizontal(0.1), AVERAGE, 54.93 + 13.86j),
+        (horizontal(0.25), AVERAGE, 82.22 + 15.41j),
+        (horizontal(2), AVERAGE, 71.46 - 1.70j),
+        (horizontal(0.01), "GN 2 0 0 0 5 .001", 114.71 + 79.46j),
+        (vertical(0.005), AVERAGE, 97.72 + 9.84j),
+        (vertical(0.1), AVERAGE, 74.81 - 5.91j),
+        (vertical(0.01), "GN 2 0 0 0 81 5", 100.20 + 12.58j),
+        (horizontal(0.05), "GN 0 0 0 0 13 .005", 42.22 + 19.09j),
+        (vertical(0.05), "GN 0 0 0 0 13 .005", 81.30 - 2.67j),
+    ],
+)
+def test_dipoles_agree_with_pynec_accel(wire, ground, ohms):
+    assert impedance(wire, ground) == pytest.approx(ohms, rel=0.015)
+
+
+def test_long_low_wire_agrees_with_pynec_accel():
+    found = impedance("GW 1 41 -10 0 .5 10 0 .5 .001", AVERAGE, 21, "1 0 0 27")
+    assert found == pytest.approx(862.8 + 1105.6j, rel=0.05)
+
+
+def test_screen_agrees_with_nec2c():
+    assert impedance(SLOPING, SCREEN) == pytest.approx(82.671 - 29.395j, rel=0.01)
+
+
+def test_loss_in_the_sea_follows_its_surface_resistance():
+    """A line h over a good conductor gains Rs/(2πh) ohms a metre; a dipole's half length counts."""
+    surface = np.sqrt(np.pi * 14e6 * MU0 / 50)
+    wire = horizontal(0.01)
+    gained = impedance(wire, "GN 2 0 0 0 81 50") - impedance(wire, "GN 1")
+    assert gained.real == pytest.approx(surface / (2 * np.pi * 0.01 * WAVELENGTH) * 5.2, rel=0.1)
+
+
+@pytest.mark.parametrize("basis", BASES)
+@pytest.mark.parametrize("kind", [0, 2])
+def test_soil_tends_to_free_space_and_to_a_perfect_ground(kind, basis):
+    for soil, limit in (("1.00001 0", ""), ("1 0", ""), ("13 1e9", "GN 1")):
+        found = impedance(SLOPING, f"GN {kind} 0 0 0 {soil}", basis=basis)
+        assert found == pytest.approx(impedance(SLOPING, limit, basis=basis), rel=1e-5)
+
+
+@pytest.mark.parametrize("basis", BASES)
+def test_sommerfeld_tends_to_reflection_coefficients(basis):
+    def gap(height):
+        exact, rays = (f"GN {kind} 0 0 0 13 .005" for kind in (2, 0))
+        wire = horizontal(height)
+        return abs(impedance(wire, exact, basis=basis) - impedance(wire, rays, basis=basis))
+
+    assert gap(4) < gap(1) / 10 < gap(0.25) / 100 < 0.03
+
+
+def test_reflection_coefficients_give_way_to_sommerfeld_near_the_ground():
+    wire = horizontal(0.01)
+    assert impedance(wire, "GN 0 0 0 0 13 .005") == impedance(wire, AVERAGE)
+
+
+def test_mininec_ground_has_the_currents_of_a_perfect_one():
+    assert impedance(MONOPOLE, "GN 3 0 0 0 13 .005", 1) == impedance(MONOPOLE, "GN 1", 1)
+
+
+def test_negative_conductivity_is_the_imaginary_permittivity():
+    given = impedance(SLOPING, "GN 2 0 0 0 13 -6.4196799")  # 0.005 S/m at 14 MHz
+    assert given == pytest.approx(impedance(SLOPING, AVERAGE), rel=1e-6)
+
+
+@pytest.mark.parametrize("ground", [AVERAGE, "GN 0 0 0 0 13 .005", "GN 2 0 0 0 81 5"])
+def test_sweeps_show_no_steps(ground):
+    sweep = solve(horizontal(0.035), ground, sweep="40 0 0 5 .05", fast_sweep=False)
+    admittances = np.array([1 / solution.feeds.impedance[0] for solution in sweep])
+    assert abs(np.diff(admittances, 4) / admittances[4:]).max() < 2e-5
+
+
+def test_wire_far_longer_than_its_height_is_steady_when_refined():
+    wire = "GW 1 11 -5 0 .005 5 0 .005 .001"
+    assert impedance(wire, AVERAGE, 6) == pytest.approx(
+        impedance(wire, AVERAGE, 6, refine=9), rel=2e-3
+    )
+
+
+@pytest.mark.parametrize("ground", [AVERAGE, SCREEN])
+def test_blocks_turns_and_order_change_nothing(ground):
+    wires = [
+        "GW 1 21 -4 -1 1 4 1 7 .001",
+        "GW 2 150 4 1 7 30 9 1 .001",
+        "GW 3 130 4 1 7 0 9 2 .001",
+    ]
+    turned = [*wires[::-1], "GM 0 0 0 0 70"]
+    assert impedance("\n".join(turned), ground) == pytest.approx(
+        impedance("\n".join(wires), ground), rel=1e-5
+    )
+
+
+def test_parked_wire_changes_nothing():
+    wire = horizontal(0.05)
+    parked = f"{wire}\nGW 2 1 9000 9000 9000 9000 9000 9000.01 .0001"
+    assert impedance(parked, AVERAGE) == pytest.approx(impedance(wire, AVERAGE), rel=1e-4)
+
+
+@pytest.mark.parametrize("wire", [MONOPOLE, "GW 1 10 0 0 0 4.7 0 1.5 .001"])
+@pytest.mark.parametrize("soil", ["3 .0001", "13 .005", "81 5"])
+def test_contact_is_steady_when_refined(wire, soil):
+    with pytest.warns(ModelWarning, match="ideal earth"):
+        coarse, fine = (solve(wire, f"GN 2 0 0 0 {soil}", 1, refine=n)[0] for n in (1, 8))
+    assert abs(fine.feeds.impedance[0] - coarse.feeds.impedance[0]) < 0.4
+    assert fine.power.ground_loss > 0
+
+
+@pytest.mark.parametrize("basis", BASES)
+def test_contact_tends_to_a_perfect_ground(basis):
+    with pytest.warns(ModelWarning, match="ideal earth"):
+        found = impedance(MONOPOLE, "GN 2 0 0 0 13 1e9", 1, basis=basis)
+    assert found == pytest.approx(impedance(MONOPOLE, "GN 1", 1, basis=basis), rel=1e-4)
+
+
+def test_contacts_conserve_power():
+    """Over soil that is like air, the two halves of space get a flat structure's power equally."""
+    wires = "GW 1 2 0 0 0 0 0 .1 .001\nGW 2 20 0 0 .1 8 0 .1 .001\nGW 3 2 8 0 .1 8 0 0 .001"
+    with pytest.warns(ModelWarning, match="ideal earth"):
+        power = solve(wires, "GN 2 0 0 0 1 0", 1)[0].power
+    assert power.radiation_efficiency == pytest.approx(0.5, abs=0.002)
+
+
+@pytest.mark.filterwarnings("error")
+def test_monopole_on_a_screen_sees_a_perfect_ground():
+    assert impedance(MONOPOLE, SCREEN, 1) == impedance(MONOPOLE, "GN 1", 1)
+
+
+def test_screen_replaces_sommerfeld_with_a_note():
+    with pytest.warns(Note, match="radial screen"):
+        assert impedance(SLOPING, SCREEN.replace("GN 0", "GN 2")) == impedance(SLOPING, SCREEN)

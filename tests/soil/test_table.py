@@ -1,0 +1,137 @@
+"""The tabulated Sommerfeld functions, against quadrature with SciPy on another path."""
+
+import numpy as np
+import pytest
+from scipy.special import hankel1e, hankel2e, j0, j1, jv
+
+from eemmom.engine.soil import sommerfeld
+from eemmom.engine.soil.bessel import bessel
+from eemmom.engine.soil.kernels import kernels
+from eemmom.engine.soil.media import permittivity
+from eemmom.engine.soil.rays import by_saddle_point, specular
+from eemmom.engine.soil.table import Extent, tabulate
+from eemmom.model import Soil
+
+SOILS = {
+    "very poor": Soil(3, 1e-4),
+    "poor": Soil(5, 1e-3),
+    "average": Soil(13, 5e-3),
+    "good": Soil(20, 0.03),
+    "fresh water": Soil(80, 1e-3),
+    "sea": Soil(81, 5),
+}
+ROOTS, WEIGHTS = np.polynomial.legendre.leggauss(16)
+
+
+def line(*corners):
+    """Gauss points and weights along a polygon."""
+    corners = np.concatenate(corners)
+    middles, halves = (corners[1:] + corners[:-1]) / 2, np.diff(corners) / 2
+    return (middles[:, None] + np.outer(halves, ROOTS)).ravel(), np.outer(halves, WEIGHTS).ravel()
+
+
+def direct(epsilon, distance, height):
+    """The remainder's ρρ, φφ, ρz and zz parts, times R·exp(jR). Lengths are in radians."""
+    reach, index = np.hypot(distance, height), np.sqrt(epsilon)
+    lift = min(0.5, 1 / reach)
+    turn = 2 + (index.real if -index.imag * distance < 40 else 0) + 3 / reach
+    turn = min(turn, 2 + 60 / height)
+    # Above the real axis, clear of the branch points and the pole, in panels that grow away from 1.
+    near = np.linspace(0, 2, int(2 / lift) + 2)
+    rest = np.geomspace(2, turn, 200), np.arange(2, turn, 3 / reach)
+    beside = index.real + np.outer([-1, 1], lift * 1.5 ** np.arange(40)).ravel()
+    rest = np.unique(np.concatenate([*rest, beside[(beside > 2) & (beside < turn)]]))
+    points, steps = line([0], near[1:-1] + 1j * lift, rest + 1j * lift, [turn])
+    total = _integrands(epsilon, points, height, lambda n: jv(n, points * distance)) @ steps
+
+    away = np.append(0, np.geomspace(0.01, 60, 40)) / reach
+    if distance < height:
+        points, steps = line(turn + away)
+        total += _integrands(epsilon, points, height, lambda n: jv(n, points * distance)) @ steps
+    else:  # each Hankel function decays on its own side of the real axis
+        for sign, hankel in ((1, hankel1e), (-1, hankel2e)):
+            points, steps = line(turn + away * (height + sign * 1j * distance) / reach)
+            x = points * distance
+            waves = [hankel(n, x) * np.exp(sign * 1j * x) / 2 for n in (0, 1, 2)]
+            total += _integrands(epsilon, points, height, waves.__getitem__) @ steps
+    return total * reach * np.exp(1j * reach)
+
+
+def _integrands(epsilon, radial, height, bessel):
+    air = np.sqrt(radial**2 - 1)
+    soil = np.sqrt(radial**2 - epsilon)
+    if radial[0].real > 1 and radial[-1].imag < 0:  # carry on the root of the real axis
+        soil = np.where((soil.imag < 0) & (radial.real < np.sqrt(epsilon).real), -soil, soil)
+    static = (epsilon - 1) / (epsilon + 1)
+    a = (epsilon * air - soil) / (epsilon * air + soil) - static
+    b = (soil - air) / (soil + air) - static
+    even, odd = (b - a * air**2) / 2 * bessel(0), (b + a * air**2) / 2 * bessel(2)
+    parts = [even + odd, even - odd, a * air * radial * bessel(1), a * radial**2 * bessel(0)]
+    return np.array(parts) * np.exp(-air * height) * radial / air
+
+
+def read(table, distance, height):
+    """What `direct` gives, from the table."""
+    observers, out, fields = np.zeros((3, 8)), np.empty((2, 3, 8)), []
+    observers[0], observers[2] = distance, height
+    for moment in np.eye(3, dtype=complex)[:, None]:
+        kernels.sum_fields(*table, np.empty((18, 8)), np.zeros((1, 3)), moment, observers, out)
+        fields.append(out[0, :, 0] + 1j * out[1, :, 0])
+    reach = np.hypot(distance, height)
+    parts = [-fields[0][0], -fields[1][1], fields[2][0], fields[2][2]]
+    return np.array(parts) * reach * np.exp(1j * reach)
+
+
+def worst_error(epsilon, table, points):
+    pairs = [(read(table, *point), direct(epsilon, *point)) for point in points]
+    return max(abs(found - wanted).max() / abs(wanted).max() for found, wanted in pairs)
+
+
+def test_bessel_functions_match_scipy():
+    x = np.geomspace(1e-8, 3000, 20_000)
+    np.testing.assert_allclose(bessel(x), [j0(x), j1(x) / x], rtol=0, atol=1e-9)
+
+
+@pytest.mark.parametrize("megahertz", [0.1, 3, 30, 1000])
+@pytest.mark.parametrize("soil", SOILS)
+def test_table_matches_quadrature(soil, megahertz):
+    epsilon = permittivity(SOILS[soil], megahertz * 1e6)
+    random = np.random.default_rng(int(megahertz))
+    for lowest in (1e-3, 0.3):
+        table = tabulate(epsilon, Extent(20, lowest, 20, 20))
+        points = np.exp(random.uniform(np.log([lowest / 10, lowest]), np.log(20), (8, 2)))
+        corners = [(1e-9, lowest), (20, lowest), (1e-9, 20), (20, 20)]
+        assert worst_error(epsilon, table, [*points, *corners]) < 1e-3
+
+
+@pytest.mark.parametrize("soil", ["very poor", "average", "sea"])
+def test_table_matches_quadrature_far_away(soil):
+    epsilon = permittivity(SOILS[soil], 7e6)
+    table = tabulate(epsilon, Extent(2000, 0.1, 2000, 3))
+    points = [(70, 0.1), (90, 0.1), (85, 9), (1, 85), (60, 75), (2000, 0.1), (700, 900), (2, 0.2)]
+    assert worst_error(epsilon, table, points) < 1e-3
+
+
+def test_parked_wire_needs_no_wave_in_the_soil():
+    epsilon = permittivity(SOILS["average"], 435e6)  # where that wave travels far
+    ends = np.array([[-1.5, 0, 0.1], [1.5, 0, 0.1], [3000, 3000, 3000]])
+    extent = Extent.of(ends, ends, 0)
+    parked, unbroken = tabulate(epsilon, extent), tabulate(epsilon, extent._replace(spread=4000))
+    assert len(parked.spline) < len(unbroken.spline) / 5
+
+
+def test_sommerfeld_identity(monkeypatch):
+    """With both coefficients 1 the integrals are the field of a dipole, in closed form."""
+    monkeypatch.setattr(sommerfeld, "fresnel", lambda _, cosine: np.ones((2, len(cosine))))
+    distances, heights = np.geomspace(0.05, 60, 9), np.geomspace(0.1, 60, 7)
+    ranges = np.hypot(distances[:, None], heights)
+    found = sommerfeld.integrate(1 - 1e-12j, distances, heights, 0)
+    np.testing.assert_allclose(found, specular(1, 1, ranges, heights / ranges), 1e-3, 1e-3)
+
+
+@pytest.mark.parametrize("epsilon", [1.001 - 1e-12j, 13 - 6j, 81 - 13000j, 1 - 1e9j])
+def test_saddle_point_joins_the_integrals(epsilon):
+    distances, heights = np.array([80.0]), np.array([0.01, 1, 5, 20, 80])
+    exact = sommerfeld.integrate(epsilon, distances, heights, 80)[0]
+    found = by_saddle_point(epsilon, distances.repeat(5), heights)
+    assert abs(found - exact).max() < 5e-4 * abs(exact).max()
