@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from eemmom.api import sizes
-from eemmom.api.solving import Options, accept, meshed, prepare, require_room
+from eemmom.api.solving import Job, Options, accept, meshed, prepare, require_room
 from eemmom.arrays import Floats
 from eemmom.batch import figures
 from eemmom.errors import InputError, MachineError, ModelWarning, Note
@@ -23,6 +23,8 @@ Numbered = Iterable[tuple[int, Solution]]
 
 _SAFETY = 2.0
 _FASTEST, _SLOWEST = 0.5, 0.85  # the share of an error that halving the segments may leave
+_LEAST = 1e-4  # no relative error is put below what a fast sweep allows itself
+_SHORTEST_PULSE = 2.0  # radii
 _NULL = 0.01  # a cross section is judged against at least this share of the largest one
 
 
@@ -42,31 +44,35 @@ class Level(NamedTuple):
     segments: int
     labels: list[Label]
     values: Floats
-    errors: Floats | None  # estimated; the first mesh has none
+    errors: Floats  # estimated
     worst: float  # the largest relative error
+    obstacle: str | None  # why there is no finer mesh
 
 
 def refinements(
     deck: Deck, options: Options, max_segments: int, watch: Callable[[Numbered], Numbered] = iter
 ) -> Iterator[Level]:
-    """Split the segments in 1, 2, 4, ... for as long as the size limit and the memory allow."""
+    """Split the segments in 1, 2, 4, ... until there is an obstacle, but at least once."""
     deck = Deck(tuple(map(figures.pared, accept(deck, options))))
-    size = max(sizes.pieces(model, 1) for model in deck.models)
-    if 2 * size > max_segments:
-        cause = f"refining once makes {2 * size:,} segments: raise --max-segments to allow that"
-        raise InputError(cause, deck.models[0].structure.origin)
+    for model in deck.models:
+        if (size := sizes.pieces(model, 2)) > max_segments:
+            cause = f"refining once makes {size:,} segments: raise --max-segments to allow that"
+            raise InputError(cause, model.structure.origin)
+        require_room(model, options._replace(refine=2))
     jobs, history = prepare(deck, options._replace(refine=1)), []
     while True:
         found = [each for pair in watch(figures.numbered(jobs)) for each in _figures(*pair)]
         labels, values, scales = map(list, zip(*found, strict=True))
         require_finite(values)
         history.append(np.array(values))
-        errors = estimate(history) if len(history) > 1 else None
-        worst = np.inf if errors is None else _worst(labels, errors, np.array(scales))
+        errors = np.maximum(estimate(history), _LEAST * np.array(scales))
+        worst = _worst(labels, errors, np.array(scales))
         refine, segments = jobs[0].options.refine, max(len(job.mesh.radii) for job in jobs)
-        yield Level(refine, segments, labels, history[-1], errors, worst)
         options = options._replace(refine=2 * refine)
-        if 2 * segments > max_segments or not _fits(deck, options, needed=errors is None):
+        obstacles = (_obstacle(job, options, max_segments) for job in jobs if refine > 1)
+        obstacle = next(filter(None, obstacles), None)
+        yield Level(refine, segments, labels, history[-1], errors, worst, obstacle)
+        if obstacle:
             return
         with warnings.catch_warnings():  # the first mesh has said what there is to say
             warnings.simplefilter("ignore", ModelWarning)
@@ -75,12 +81,14 @@ def refinements(
 
 
 def estimate(history: Sequence[Floats]) -> Floats:
-    """The error of the last values, from two or more meshes that are each twice as fine.
+    """The error of the last values, from meshes that are each twice as fine. One tells nothing.
 
     If each change is `rate` times the one before, those to come sum to the last one times
     rate/(1 - rate). Errors of opposite signs can cancel in one step, so a change counts as at
     least a share of the one before.
     """
+    if len(history) == 1:
+        return np.full_like(history[0], np.inf)
     changes = np.abs(np.diff(history[-3:], axis=0))
     last = changes[-1]
     if len(changes) == 1:
@@ -90,15 +98,19 @@ def estimate(history: Sequence[Floats]) -> Floats:
     return np.asarray(_SAFETY * np.maximum(last, before * _FASTEST) * rate / (1 - rate))
 
 
-def _fits(deck: Deck, options: Options, needed: bool) -> bool:
+def _obstacle(job: Job, finer: Options, max_segments: int) -> str | None:
+    """Why the job's mesh cannot be made twice as fine."""
+    mesh = job.mesh
+    if 2 * len(mesh.radii) > max_segments:
+        return f"a finer mesh would have over {max_segments:,} segments; --max-segments allows more"
+    lengths = np.linalg.norm(mesh.nodes[mesh.ends[:, 1]] - mesh.nodes[mesh.ends[:, 0]], axis=1)
+    if job.model.basis == "pulse" and np.median(lengths / 2 / mesh.radii) < _SHORTEST_PULSE:
+        return "the pulse basis fails on segments as short as they are thick; try --basis spline"
     try:
-        for model in deck.models:
-            require_room(model, options)
-    except (InputError, MachineError):
-        if needed:
-            raise
-        return False
-    return True
+        require_room(job.model, finer)
+    except (InputError, MachineError) as error:
+        return error.cause
+    return None
 
 
 def _figures(run: int, solution: Solution) -> Iterator[tuple[Label, float, float]]:

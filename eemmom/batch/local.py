@@ -20,6 +20,8 @@ from eemmom.batch.workers import DIED, Crowded, Outcome, Share, Task, Value, Wor
 from eemmom.errors import MachineError
 from eemmom.model import FarField, Model, Port, Run, Steps, Structure, VoltageSource, Wire
 
+_KEPT_BLOCK = 16 << 20
+
 
 class Local:
     """Up to `jobs` processes, by default one for each core, that share the memory equally."""
@@ -125,6 +127,9 @@ class _Pool(Generic[Task, Value]):
 
 def _serve(pipe: Connection, work: Work[Task, Value]) -> None:
     threading.Thread(target=_follow_parent, daemon=True).start()
+    # Once it has freed a block this large, glibc keeps smaller ones for the next task, which
+    # saves faulting their pages in again.
+    bytes(_KEPT_BLOCK)
     with suppress(EOFError, OSError, KeyboardInterrupt):
         while True:
             task, share = pipe.recv()

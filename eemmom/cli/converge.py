@@ -34,13 +34,12 @@ def run(arguments: Namespace, console: Console) -> int:
     verdict = f"{'Settled' if settled else 'Not settled'} within {100 * arguments.tolerance:g}%"
     console.print(["\n", *_table(levels[0], level), f"\n{verdict} at --refine {level.refine}.\n"])
     if not settled:
-        cause = "the size limit came before the results settled: --max-segments raises it"
+        cause = f"the results have not settled, and {level.obstacle}"
         warn(cause, Origin(common.name_of(arguments.deck)))
     return 0
 
 
 def _table(first: Level, last: Level) -> Iterator[str]:
-    assert last.errors is not None
     rows: list[Sequence[str]] = []
     rows += [("run", "MHz", "figure", "unit", "deck's mesh", "error", "finest mesh", "error")]
     rows += map(_row, last.labels, first.values, last.values, last.errors)
