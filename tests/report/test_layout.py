@@ -68,12 +68,14 @@ def test_each_column_holds_what_nec2cs_does(name, title, kinds):
     ours, theirs = (table(report, title) for report in reports(name))
     assert ours.shape == theirs.shape == (len(kinds), ours.shape[1])
     for at, kind in enumerate(kinds):
+        if kind == "d":
+            ours[at], theirs[at], kind = 10 ** (ours[at] / 20), 10 ** (theirs[at] / 20), "v"
         error = np.abs(ours[at] - theirs[at])
         if kind == "z":
             error, size = np.hypot(error, ours[at + 1] - theirs[at + 1]), np.hypot(*theirs[at:][:2])
         elif kind == "p":
             error = np.median(np.abs((error + 180) % 360 - 180))
-        limit = {"=": 2e-4, "d": 1, "p": 6, ".": np.inf, "v": 0.1 * np.abs(theirs[at]).max()}
+        limit = {"=": 2e-4, "p": 6, ".": np.inf, "v": 0.1 * np.abs(theirs[at]).max()}
         assert error.max() <= (0.1 * size.max() if kind == "z" else limit[kind]), at
 
 

@@ -21,11 +21,14 @@ class Cut(NamedTuple):
     is_azimuth: bool
 
     @property
+    def fixed(self) -> float:
+        """The angle that does not vary."""
+        return float((self.pattern.theta if self.is_azimuth else self.pattern.phi)[self.rows[-1]])
+
+    @property
     def name(self) -> str:
-        """The angle that is fixed."""
-        if self.is_azimuth:
-            return f"θ = {self.pattern.theta[self.rows[-1]]:g}°"
-        return f"φ = {self.pattern.phi[self.rows[-1]]:g}°"
+        """Where the cut lies."""
+        return f"{'θ' if self.is_azimuth else 'φ'} = {self.fixed:g}°"
 
 
 def levels(solution: Solution, pattern: Pattern, component: Component = "total") -> Floats:
@@ -65,7 +68,8 @@ def cuts(solution: Solution) -> list[Cut]:
             found.append(elevation(grid, phi))
         if not any(cut.is_azimuth for cut in found):
             is_polar = abs(np.sin(np.radians(theta))) < 0.2  # where an azimuth cut is a small ring
-            found.append(elevation(grid, phi + 90) if is_polar else azimuth(grid, theta))
+            across = found[0].fixed + 90
+            found.append(elevation(grid, across) if is_polar else azimuth(grid, theta))
     return found
 
 

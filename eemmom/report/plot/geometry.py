@@ -78,8 +78,8 @@ def _frame(axes: Axes3D, solution: Solution, points: Floats) -> None:
     for name, start, side in zip("xyz", low, sides, strict=True):
         axes.set(**{f"{name}lim": (start, start + side), f"{name}label": f"{name} (m)"})
         axis = getattr(axes, f"{name}axis")
-        axis.set_major_locator(MaxNLocator(round(5 * side / sides.max()), prune="both"))
-        axis.labelpad = -3
+        axis.set_major_locator(MaxNLocator(int(5 * side / sides.max()), min_n_ticks=1))
+        axis.labelpad = 4 if name == "z" else -3
         axis.set_pane_color("0.98")
-    axes.tick_params(labelsize=7, pad=-2)
-    axes.set_box_aspect(sides, zoom=1.1 if sides[2] < 0.6 * sides.max() else 0.95)
+        axis.set_tick_params(labelsize=7, pad=2 if name == "z" else -2)
+    axes.set_box_aspect(sides, zoom=1.1 if sides[2] < 0.6 * sides.max() else 0.86)
