@@ -48,7 +48,8 @@ def fresnel(
     """
     if root is None:
         root = np.sqrt(epsilon - 1 + cosine * cosine)
-    return (epsilon * cosine - root) / (epsilon * cosine + root), (root - cosine) / (root + cosine)
+    vertical: Array = (epsilon * cosine - root) / (epsilon * cosine + root)
+    return vertical, (root - cosine) / (root + cosine)
 
 
 def with_screen(epsilon: complex, screen: Screen, k: float, distances: Floats) -> Complexes:

@@ -1,5 +1,6 @@
 """The soil's part of the impedance matrix. See "The matrix" in docs/ground.md."""
 
+from abc import ABC, abstractmethod
 from math import pi
 
 import numpy as np
@@ -60,7 +61,7 @@ class Reflection:
         return self._clouds[key]
 
 
-class Remainder:
+class Remainder(ABC):
     """What soil adds to `image_weight` times the perfect image."""
 
     image_weight: complex = 1
@@ -80,12 +81,14 @@ class Remainder:
         ohms *= ETA0 * self._k**2 / (4 * pi)
         tile += ohms + ohms.T if test is source else ohms
 
+    @abstractmethod
     def _couplings(self, test: Cloud, source: Cloud) -> Floats:
         """As `kernels.couplings` describes them."""
-        raise NotImplementedError
 
 
 class _OverSoil(Remainder):
+    """From a table, with the charges at any contacts."""
+
     def __init__(self, reflection: Reflection, frequency: float) -> None:
         super().__init__(reflection, frequency)
         self.image_weight = static_factor(self._epsilon)
@@ -109,14 +112,14 @@ class _OverSoil(Remainder):
         kernels.couple_points(*lookup, tests, sources.T.copy(), halved, couplings)
         scales = np.array([k, k, k, 1, 1, 1, k])
         pieces = [cloud.pieces[:, CENTRE : LENGTH + 1] * scales for cloud in (test, source)]
-        samples = len(self._reflection.basis.positions)
-        kernels.couple_close_pieces(
-            *lookup, *pieces, halved, samples, np.empty((2, 2, 2)), couplings
-        )
+        samples, sums = len(self._reflection.basis.positions), np.empty((2, 2, 2))
+        kernels.couple_close_pieces(*lookup, *pieces, halved, samples, sums, couplings)
         return couplings
 
 
 class _OverScreen(Remainder):
+    """From reflection coefficients. To a low structure the screen is a perfect ground."""
+
     def add(self, rows: Ints, columns: Ints, tile: Array) -> None:
         if self._share:
             super().add(rows, columns, tile)

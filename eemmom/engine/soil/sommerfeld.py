@@ -47,7 +47,7 @@ def integrate(epsilon: complex, distances: Floats, heights: Floats, lateral: flo
     decays = steps[:, None] * np.exp(-np.outer(gamma, heights))
 
     def total(waves: Floats, spectrum: Complexes) -> Complexes:
-        return (waves @ (spectrum[:, None] * decays).view(np.float64)).view(np.complex128)
+        return np.asarray(waves @ (spectrum[:, None] * decays).view(float)).view(complex)
 
     mixed = -a * squares - b
     ranges = np.hypot(distances[:, None], heights)
@@ -57,7 +57,7 @@ def integrate(epsilon: complex, distances: Floats, heights: Floats, lateral: flo
         total(first, a * gamma * (squares + 1)) * ranges,
         total(zeroth, a * (squares + 1)),
     ]
-    return np.stack(parts, axis=2) * (ranges * np.exp(1j * ranges))[..., None]
+    return np.asarray(np.stack(parts, axis=2) * (ranges * np.exp(1j * ranges))[..., None])
 
 
 def _path(

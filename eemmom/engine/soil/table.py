@@ -138,4 +138,4 @@ def _prefilter(size: int) -> Floats:
     for offset, weight in enumerate([1 / 6, 4 / 6, 1 / 6]):
         rows[:size] += weight * np.eye(size, size + 2, offset)
     rows[size, :5] = rows[size + 1, -5:] = 1, -4, 6, -4, 1
-    return np.linalg.inv(rows)[:, :size].copy()
+    return np.array(np.linalg.inv(rows)[:, :size], float)

@@ -7,22 +7,13 @@ Between a block and itself only a half is found, so that adding the transpose gi
 
 import math
 
-import numpy as np
-
 from eemmom.arrays import Floats, Ints
 from eemmom.engine.jit import LANES
 from eemmom.engine.jit.compiler import device, kernel
-from eemmom.engine.jit.lanes import Lanes, accumulate, like, load, store, total, transpose
-from eemmom.engine.kernels.vectors import Vector, along, apart2, dot, minus, vector
-from eemmom.engine.soil.kernels.dyad import LOOKUP, Lookup, look_up, reflect
-
-Piece = tuple[Vector, Vector, float]  # centre, unit tangent, length
-
-_CLOSE = 2.07  # lengths, between a piece's centre and that of another's image
-_roots, _weights = np.polynomial.legendre.leggauss(LANES)
-_t, _dt = (_roots + 1) / 2, _weights / 2
-# Points and weights on [0, 1]: Gauss's, and the same crowded towards both ends.
-_RULES = np.array([[_t, _dt], [_t**2 * (3 - 2 * _t), 6 * _t * (1 - _t) * _dt]])
+from eemmom.engine.jit.lanes import accumulate, like, load, store, transpose
+from eemmom.engine.kernels.vectors import vector
+from eemmom.engine.soil.kernels.close import integrate, is_close
+from eemmom.engine.soil.kernels.dyad import LOOKUP, couple
 
 
 @kernel(f"{LOOKUP} f8[6,p] f8[q,6] i8 f8[strips,2,q,8]")
@@ -45,7 +36,7 @@ def couple_points(
             share = _share(halved, p, q)
             if share:
                 source, moment = vector(sources, q, 0), vector(sources, q, 3)
-                real, imaginary = _couple((axes, spline, work), point, tangent, source, moment)
+                real, imaginary = couple((axes, spline, work), point, tangent, source, moment)
             store(couplings, (strip, 0, q, 0), share * real)
             store(couplings, (strip, 1, q, 0), share * imaginary)
 
@@ -70,12 +61,9 @@ def couple_close_pieces(
         source = vector(sources, j, 0), vector(sources, j, 3), sources[j, 6]
         for i in range(len(tests)):
             test = vector(tests, i, 0), vector(tests, i, 3), tests[i, 6]
-            share, reach = (
-                _share(halved, i * samples, j * samples),
-                _CLOSE * max(test[2], source[2]),
-            )
-            if share and apart2(test[0], _mirror(source[0])) < reach * reach:
-                _integrate_both_ways((axes, spline, work), test, source, sums)
+            share = _share(halved, i * samples, j * samples)
+            if share and is_close(test, source):
+                integrate((axes, spline, work), test, source, sums)
                 _spread(sums, share, samples, i * samples, j * samples, couplings)
 
 
@@ -105,65 +93,6 @@ def _share(halved: int, p: int, q: int) -> float:
     if not halved or p // LANES > q // LANES:
         return 1.0
     return 0.5 if p // LANES == q // LANES else 0.0
-
-
-@device
-def _mirror(point: Vector) -> Vector:
-    return point[0], point[1], -point[2]
-
-
-@device
-def _couple(
-    lookup: Lookup, point: Vector, tangent: Vector, source: Vector, moment: Vector
-) -> tuple[Lanes, Lanes]:
-    x, y, cosine, sine = look_up(lookup, point, source)
-    real = dot(tangent, reflect(lookup[2], 0, x, y, moment))
-    imaginary = dot(tangent, reflect(lookup[2], 1, x, y, moment))
-    return real * cosine - imaginary * sine, real * sine + imaginary * cosine
-
-
-@device
-def _integrate_both_ways(lookup: Lookup, test: Piece, source: Piece, sums: Floats) -> None:
-    """sums[part, a, b] = the mean of the coupling times uᵃ·vᵇ, with u and v from -½ to ½."""
-    for part in range(2):
-        sums[part, 0, 0] = sums[part, 0, 1] = sums[part, 1, 0] = sums[part, 1, 1] = 0.0
-    for swapped in range(2):
-        outer, inner = (source, test) if swapped else (test, source)
-        for n in range(LANES):
-            u, du = _RULES[1, 0, n] - 0.5, _RULES[1, 1, n] / 2
-            point = along(outer[0], outer[1], u * outer[2])
-            offset = minus(_mirror(point), inner[0])
-            nearest = min(max(dot(offset, inner[1]) / inner[2], -0.5), 0.5)
-            gap2 = apart2(offset, along((0.0, 0.0, 0.0), inner[1], nearest * inner[2]))
-            gap = max(math.sqrt(gap2), lookup[0][0]) / inner[2]
-            for side in range(-1, 2, 2):
-                room = 0.5 - side * nearest
-                if room:
-                    away, dv = _graded(gap, room, lookup[2])
-                    v = nearest + side * away
-                    others = along(inner[0], inner[1], v * inner[2])
-                    real, imaginary = _couple(lookup, others, inner[1], point, outer[1])
-                    _add_moments(real * (du * dv), u, v, swapped, sums, 0)
-                    _add_moments(imaginary * (du * dv), u, v, swapped, sums, 1)
-
-
-@device
-def _graded(gap: float, room: float, work: Floats) -> tuple[Lanes, Lanes]:
-    """Points and weights on [0, room] that suit 1/√(gap² + x²)."""
-    rate = math.log1p(room / gap)
-    for lane in range(LANES):
-        work[0, lane] = gap * math.exp(rate * _RULES[0, 0, lane])
-    grown = load(work, (0, 0))
-    return grown - gap, rate * grown * load(_RULES, (0, 1, 0))
-
-
-@device
-def _add_moments(values: Lanes, u: float, v: Lanes, swapped: int, sums: Floats, part: int) -> None:
-    mean, slope = total(values), total(values * v)
-    sums[part, 0, 0] += mean
-    sums[part, swapped, 1 - swapped] += slope
-    sums[part, 1 - swapped, swapped] += u * mean
-    sums[part, 1, 1] += u * slope
 
 
 @device

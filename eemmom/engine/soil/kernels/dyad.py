@@ -5,7 +5,7 @@ from eemmom.engine.jit import LANES
 from eemmom.engine.jit.compiler import device
 from eemmom.engine.jit.lanes import Lanes, if_less, like, load, rint, sqrt, store, transpose
 from eemmom.engine.kernels.elementary import cos_sin, log
-from eemmom.engine.kernels.vectors import Vector
+from eemmom.engine.kernels.vectors import Vector, dot
 
 Lookup = tuple[Floats, Floats, Floats]  # a table's axes and spline, and scratch
 LOOKUP = "f8[6] f8[distances,heights,8] f8[18,8]"
@@ -51,6 +51,17 @@ def reflect(work: Floats, part: int, x: Lanes, y: Lanes, moment: Vector) -> Vect
     inward = x * moment[0] + y * moment[1]
     outward = c * moment[2] - b * inward
     return x * outward - a * moment[0], y * outward - a * moment[1], d * moment[2] - c * inward
+
+
+@device
+def couple(
+    lookup: Lookup, point: Vector, tangent: Vector, source: Vector, moment: Vector
+) -> tuple[Lanes, Lanes]:
+    """The real and imaginary part of the field along `tangent`, for a real moment."""
+    x, y, cosine, sine = look_up(lookup, point, source)
+    real = dot(tangent, reflect(lookup[2], 0, x, y, moment))
+    imaginary = dot(tangent, reflect(lookup[2], 1, x, y, moment))
+    return real * cosine - imaginary * sine, real * sine + imaginary * cosine
 
 
 @device
