@@ -1,5 +1,7 @@
 """From loose segments to a mesh: joining, dropping and merging."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from eemmom import limits
@@ -10,7 +12,7 @@ from eemmom.mesh.joining import join, on_plane
 from eemmom.mesh.refining import refined
 from eemmom.mesh.segments import Mesh
 from eemmom.mesh.shapes import Loose, cut
-from eemmom.mesh.vectors import distinct, first_alike, greatest, spread
+from eemmom.mesh.vectors import distinct, first_alike, greatest, norm, spread
 from eemmom.mesh.wording import name, place, warn_once
 from eemmom.model import Plate, Structure
 
@@ -19,14 +21,15 @@ def build(structure: Structure, refine: int = 1) -> Mesh:
     """Mesh a structure, with `refine` pieces to each segment, and warn of doubtful geometry."""
     if structure.grounded not in (None, "x", "y", "z"):
         raise InputError(f"no axis is called {structure.grounded!r}", structure.origin)
-    mesh = _assemble(structure, cut(structure))
+    mesh = _merged(structure, _joined(structure, cut(structure)))
     pieces = len(mesh.ends) * int(refine)
     limits.require(pieces, limits.SEGMENTS, "segments after refining", structure.origin)
     check_contacts(structure, mesh)
     return mesh if refine == 1 else refined(mesh, refine)
 
 
-def _assemble(structure: Structure, loose: Loose) -> Mesh:
+def _joined(structure: Structure, loose: Loose) -> Mesh:
+    """Grids, and all shapes under OpenMOM's rules, lose the segments that would add nothing."""
     kept = np.flatnonzero(loose.lengths)
     _require_some(structure, kept, "has zero length")
     lengths, radii = loose.lengths[kept], loose.radii[kept]
@@ -36,28 +39,37 @@ def _assemble(structure: Structure, loose: Loose) -> Mesh:
     if not structure.drop_duplicates:  # the thickest counts, so that the cards' order does not
         radii = greatest(radii, original, len(kept))[original]
 
-    stays = _stays(structure, loose, kept, ends, original, grounded)
+    idle = _collapsed(structure, loose, kept, nodes.take(ends.T, axis=0))
+    idle |= (original != np.arange(len(kept))) | grounded[ends[:, 0]] & grounded[ends[:, 1]]
+    stays = ~(idle & (loose.gridded[kept] | structure.drop_duplicates))
     kept, ends, radii = kept[stays], ends[stays], radii[stays]
     _require_some(structure, kept, "lies in the ground plane")
     if len(kept) < len(loose.lengths):
         _warn_of_losses(structure, loose, kept)
         used = np.bincount(ends.ravel(), minlength=len(nodes)) > 0
         nodes, grounded, ends = nodes[used], grounded[used], (np.cumsum(used) - 1)[ends]
-        original = _originals(ends)
+    pieces, signs = np.arange(len(kept))[:, None], np.ones(len(kept))
+    names = loose.tags[kept], loose.shapes[kept], _numbers_as_written(loose, kept)
+    return Mesh(nodes, grounded, ends, radii, pieces, signs, *names)
 
-    first = original == np.arange(len(kept))
-    if not first.all():
-        _warn_of_duplicates(structure, loose.shapes[kept], original, nodes[ends].mean(axis=1))
-    return Mesh(
-        nodes=nodes,
-        grounded=grounded,
-        ends=ends[first],
-        radii=radii[first],
+
+def _merged(structure: Structure, mesh: Mesh) -> Mesh:
+    """Segments between the same two nodes keep their numbers, and share one piece."""
+    original = _originals(mesh.ends)
+    first = original == np.arange(len(original))
+    if first.all():
+        return mesh
+    shapes, copy = structure.shapes, first.argmin()
+    later, earlier = (name(shapes, mesh.shapes[index]) for index in (copy, original[copy]))
+    where = place(mesh.nodes[mesh.ends[copy]].mean(axis=0))
+    cause = f"{later} duplicates a segment of {earlier} at {where}: they are merged"
+    warn_once(cause, shapes, distinct(mesh.shapes[~first]))
+    return replace(
+        mesh,
+        ends=mesh.ends[first],
+        radii=mesh.radii[first],
         pieces=(np.cumsum(first) - 1)[original, None],
-        signs=np.where(ends[:, 0] == ends[original, 0], 1.0, -1.0),
-        tags=loose.tags[kept],
-        shapes=loose.shapes[kept],
-        numbers=_numbers_as_written(loose, kept),
+        signs=np.where(mesh.ends[:, 0] == mesh.ends[original, 0], 1.0, -1.0),
     )
 
 
@@ -73,19 +85,13 @@ def _ground(
     return grounded
 
 
-def _stays(
-    structure: Structure, loose: Loose, kept: Ints, ends: Ints, original: Ints, grounded: Bools
-) -> Bools:
-    """Grids, and all shapes under OpenMOM's rules, lose the segments that would add nothing."""
-    droppable = loose.gridded[kept] | structure.drop_duplicates
-    collapsed = ends[:, 0] == ends[:, 1]
-    if (crushed := collapsed & ~droppable).any():
-        cause = "a segment's two ends join each other, through the ends of wires crowded around it"
+def _collapsed(structure: Structure, loose: Loose, kept: Ints, ends: Floats) -> Bools:
+    """Which segments have lost their length by joining. Only those that can be dropped may."""
+    collapsed = norm(ends[1] - ends[0]) < loose.lengths[kept] / 2
+    if not structure.drop_duplicates and (crushed := collapsed & ~loose.gridded[kept]).any():
+        cause = "so many wire ends crowd around this wire that joining them leaves it no length"
         raise InputError(cause, structure.shapes[loose.shapes[kept[crushed.argmax()]]].origin)
-    repeated = original != np.arange(len(ends))
-    lying = grounded[ends[:, 0]] & grounded[ends[:, 1]]
-    stays: Bools = ~(droppable & (collapsed | repeated | lying))
-    return stays
+    return collapsed
 
 
 def _originals(ends: Ints) -> Ints:
@@ -129,14 +135,3 @@ def _warn_of_losses(structure: Structure, loose: Loose, kept: Ints) -> None:
         culprits = np.array(list(lost.values()))
         cause = "its segments have no length, repeat earlier ones or lie in the ground plane"
         warn_once(f"{name(shapes, culprits[0])} is left out: {cause}", shapes, culprits)
-
-
-def _warn_of_duplicates(
-    structure: Structure, owners: Ints, original: Ints, centres: Floats
-) -> None:
-    shapes = structure.shapes
-    copies = np.flatnonzero(original != np.arange(len(original)))
-    copy = copies[0]
-    later, earlier = name(shapes, owners[copy]), name(shapes, owners[original[copy]])
-    cause = f"{later} duplicates a segment of {earlier} at {place(centres[copy])}: they are merged"
-    warn_once(cause, shapes, distinct(owners[copies]))

@@ -6,7 +6,7 @@ import numpy as np
 
 from eemmom.arrays import Bools, Floats, Ints
 from eemmom.mesh.joining import NEAR_MISS, components
-from eemmom.mesh.vectors import dot, first_alike, norm
+from eemmom.mesh.vectors import distance, dot, first_alike, norm
 
 PARALLEL = 2e-4  # the square of the sine of 0.8°
 
@@ -65,7 +65,7 @@ def about_junction(pieces: Pieces, one: Ints, other: Ints, reach: Floats) -> Boo
     own, facing = np.concatenate([one, one, other, other]), np.concatenate([other, other, one, one])
     side = np.repeat([0, 1, 0, 1], len(one))
     points = pieces.start[own] + side[:, None] * pieces.span[own]
-    near = _distance(pieces, points, facing) < reach[pair]
+    near = distance(points - pieces.start[facing], pieces.span[facing]) < reach[pair]
     pair, node, facing = pair[near], pieces.ends[own, side][near], facing[near]
 
     region = components(len(one), pair, pair[first_alike(node * len(pieces.ends) + facing)])
@@ -73,11 +73,6 @@ def about_junction(pieces: Pieces, one: Ints, other: Ints, reach: Floats) -> Boo
     for end in pieces.ends[facing].T:
         joined[region[pair[_linked(pieces.ends, node, end)]]] = True
     return joined[region]
-
-
-def _distance(pieces: Pieces, points: Floats, index: Ints) -> Floats:
-    span, offset = pieces.span[index], points - pieces.start[index]
-    return norm(offset - np.clip(dot(offset, span) / dot(span, span), 0, 1)[:, None] * span)
 
 
 def _linked(ends: Ints, one: Ints, other: Ints) -> Bools:

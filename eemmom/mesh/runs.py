@@ -1,4 +1,4 @@
-"""The checks of a mesh that depend on the runs: their wavelengths and grounds."""
+"""The checks of a mesh that depend on the runs: their wavelengths, grounds and incident fields."""
 
 from collections.abc import Sequence
 
@@ -7,6 +7,7 @@ import numpy as np
 from eemmom.arrays import Floats
 from eemmom.constants import LIGHT_SPEED
 from eemmom.mesh.grounds import check_grounds
+from eemmom.mesh.incidence import check_incidence
 from eemmom.mesh.segments import Mesh, endpoints
 from eemmom.mesh.vectors import distinct, norm
 from eemmom.mesh.wording import name, warn_once
@@ -18,10 +19,11 @@ _THICK = 0.0505, "has a radius of {} and over 0.05 is not a thin wire"
 
 
 def check_runs(model: Model, mesh: Mesh) -> None:
-    """Refuse wires in or below a ground. Warn of large segments, and ends that miss a ground."""
+    """Refuse what lies in or below a ground, and warn of what the mesh may model badly."""
     start, end = endpoints(mesh)
     lengths, radii = norm(end - start), mesh.radii[mesh.pieces[:, 0]]
     check_grounds(model, mesh, lengths, radii)
+    check_incidence(model, mesh)
     sweeps = {id(run.frequencies): run.frequencies for run in model.runs}  # runs often share one
     highest = max((max(sweep, default=0) for sweep in sweeps.values()), default=0)
     _check_size(model.structure.shapes, mesh, highest, lengths / mesh.pieces.shape[1], *_LONG)

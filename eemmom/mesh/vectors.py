@@ -16,6 +16,11 @@ def norm(a: Floats) -> Floats:
     return np.sqrt(dot(a, a))
 
 
+def distance(offset: Floats, span: Floats) -> Floats:
+    """From each point at `offset` to the segment that runs from the origin to `span`."""
+    return norm(offset - np.clip(dot(offset, span) / dot(span, span), 0, 1)[:, None] * span)
+
+
 def between(start: Floats, end: Floats, fraction: Floats) -> Floats:
     """Points part of the way from `start` to `end`: exact at both, and where the two agree."""
     fraction = fraction[..., None]

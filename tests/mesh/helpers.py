@@ -25,9 +25,10 @@ def structure(*shapes, **options):
     return Structure(tuple(lined), origin=Origin("deck", len(shapes) + 1), **options)
 
 
-def meshed(*shapes, ground=None, frequency=1e3, refine=1, **options):
+def meshed(*shapes, ground=None, incident=None, frequency=1e3, refine=1, **options):
     """The mesh, and the text of each warning and note."""
-    model = Model(structure(*shapes, **options), (Run((frequency,), ground=ground),))
+    run = Run((frequency,), ground=ground, incident=incident)
+    model = Model(structure(*shapes, **options), (run,))
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         built = mesh.build(model.structure, refine)

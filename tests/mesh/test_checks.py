@@ -6,7 +6,7 @@ from mesh.helpers import complaint, meshed, rectangle, sound, wire
 
 from eemmom.errors import InputError
 from eemmom.mesh.proximity import overlapping
-from eemmom.model import Curve, Ground, Soil
+from eemmom.model import CurrentElement, Curve, Ground, PlaneWaves, Soil, Steps
 
 ORIGIN, X, Z = (0, 0, 0), (1, 0, 0), (0, 0, 1)
 BOOM = wire(ORIGIN, X)
@@ -166,3 +166,23 @@ def test_under_openmoms_rules_a_wire_may_pass_through_a_perfect_ground():
     assert "solved with its image" in complaint(wire((0, 0, -1), Z), ground=Ground(), **options)
     with pytest.raises(InputError, match="goes below the ground"):
         meshed(wire((0, 0, -1), Z), ground=SOIL, **options)
+
+
+@pytest.mark.parametrize(
+    ("axis", "theta", "phi"), [("z", 91, 0), ("x", 90, 91), ("y", 90, -1), ("x", -1, 0)]
+)
+def test_plane_waves_from_below_the_ground(axis, theta, phi):
+    mast, ground = wire((1, 1, 1), (2, 2, 2)), Ground(axis=axis)
+    sound(mast, ground=ground, incident=PlaneWaves(Steps(0, 45, 3), Steps(0, 90, 2)))
+    some = PlaneWaves(Steps(theta, 45 - theta, 2), Steps(phi, 45 - phi, 2))
+    assert "some plane waves come from below" in complaint(mast, ground=ground, incident=some)
+    with pytest.raises(InputError, match="no source: the plane wave comes from below"):
+        meshed(mast, ground=ground, incident=PlaneWaves(Steps(theta), Steps(phi)))
+
+
+def test_a_current_element_must_be_above_the_ground_and_clear_of_the_wires():
+    close = CurrentElement((0.5, 0, 0.15), 0, 0, 1)
+    assert "too close to the wire of line 1" in complaint(BOOM, incident=close)
+    sound(BOOM, incident=close, refine=2)
+    with pytest.raises(InputError, match="the current element is below the ground"):
+        meshed(wire(Z, (1, 0, 1)), ground=Ground(), incident=CurrentElement((0, 0, -1), 0, 0, 1))

@@ -1,11 +1,14 @@
 """Plates, boxes and curved surfaces as wire grids."""
 
+import re
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pytest
 from mesh.helpers import complaint, degrees, lengths, meshed, rectangle, sound, wire
 
+import eemmom
 from eemmom import mesh
 from eemmom.deck.systems import faces
 from eemmom.model import Ground, Placement, Plate
@@ -142,3 +145,18 @@ def test_wires_beside_above_or_through_a_plate_are_sound():
     beside, above = wire((1.2, 0.4, 0), (1.2, 0.4, 1)), wire((0.4, 0.4, 0.1), (0.4, 0.4, 1))
     through = wire((0.125, 0.125, -1), (0.125, 0.125, 1), 4)
     assert degrees(sound(rectangle(UNIT, UNIT, (4, 4)), beside, above, through))[1] == 6
+
+
+_MANUAL = (Path(__file__).parents[2] / "docs" / "modelling.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("surface", "holes"),
+    [("Tube", 2), ("Cone", 1), ("Disc", 1), ("Sphere", 0)],
+)
+def test_the_manuals_curved_surfaces_close(surface, holes):
+    """By Euler's formula, nodes - edges + cells is 2 less the number of holes."""
+    cards = "\n".join(re.search(rf"\| {surface} \| `(.*)`, `(.*)`", _MANUAL).groups())
+    (plate,) = eemmom.parse(f"SY r=1, h=2\n{cards}\nGE\nEX 1\n").models[0].structure.shapes
+    built = sound(plate)
+    assert len(built.nodes) - len(built.ends) + np.prod(plate.divisions) == 2 - holes

@@ -2,6 +2,7 @@
 
 from math import inf, nan
 
+import numpy as np
 import pytest
 from mesh.helpers import meshed, rectangle, structure, wire
 
@@ -57,6 +58,12 @@ def test_nothing_to_solve():
         meshed(Plate((X, X, X, X), (2, 2)))
     with pytest.raises(InputError, match="every segment lies in the ground plane"):
         meshed(rectangle(UNIT, UNIT, (2, 2)), grounded="z", ground=Ground())
+
+
+def test_ends_so_crowded_that_they_all_join():
+    angles = np.linspace(0, 2 * np.pi, 7000)
+    with pytest.raises(InputError, match="deck:1: so many wire ends crowd around this wire"):
+        meshed(*(wire(ORIGIN, (np.cos(a), np.sin(a), 0), 1) for a in angles))
 
 
 def test_refining_is_held_to_the_limit():
