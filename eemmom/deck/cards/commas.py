@@ -6,7 +6,6 @@ from itertools import pairwise
 from typing import Literal
 
 from eemmom.deck.cards.fields import Split, width
-from eemmom.deck.text import NUMERAL
 from eemmom.errors import InputError
 
 Style = set[Literal["decimal", "separator"] | None]
@@ -15,7 +14,7 @@ _ADVICE = "write numbers with a point, and part fields with spaces alone or comm
 
 def style(cards: Iterable[Split]) -> Style:
     """What the deck's commas are for, in the cards that leave no doubt."""
-    return {_plain_use(card) for card in cards if card.gaps} - {None}
+    return {_plain_use(card) for card in cards if card.gaps or card.name == "SY"} - {None}
 
 
 def resolve(card: Split, deck: Style) -> Split:
@@ -52,6 +51,8 @@ def in_definitions(text: str, deck: Style) -> str:
 
 def _plain_use(card: Split) -> Literal["decimal", "separator"] | None:
     """What one card shows beyond doubt."""
+    if card.name == "SY":
+        return "decimal" if re.search(r"=[ -]*(0,\d|\d+,\d\d?\b)", card.words[0]) else None
     if card.name == "OP" or "," not in card.gaps[1:]:
         return None
     if (joined := _with_points(card)) is None:
@@ -81,13 +82,14 @@ def _with_points(card: Split) -> Split | None:
 
 def _is_crowded(card: Split) -> bool:
     """Whether the card overflows if every comma parts two fields."""
-    surplus = card.words[width(card.name).fields :]
-    return any(NUMERAL.fullmatch(word) and word.strip("+-.0") for word in surplus)
+    return any(re.match(r"[-+.0]*[1-9]", word) for word in card.words[width(card.name).fields :])
 
 
 def _has_room_for_decimals(card: Split) -> bool:
     """Whether two of the real fields could be the halves of one number."""
-    first = width(card.name).integers
+    first, fields = width(card.name)
+    if "." in card.words[fields - 1] and "." not in "".join(card.words[fields:]):
+        return False  # the last field is the last with a point, so it is in its place
     pairs = zip(pairwise(card.words[first:]), card.gaps[first + 1 :], strict=False)
     return any(
         gap == "," and before.lstrip("+-").isdigit() and re.fullmatch(r"(?i)\d+(e[+-]?\d+)?", after)

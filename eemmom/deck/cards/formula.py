@@ -3,6 +3,7 @@
 import math
 import operator
 import os
+import re
 from collections.abc import Callable
 from functools import cache, lru_cache
 from itertools import accumulate
@@ -99,7 +100,7 @@ def _parse(text: str, start: str) -> Any:
     except Mismatch as mismatch:
         rest = text[mismatch.offset :].strip()
         fault = f"{quoted(rest)} is unexpected" if rest else "it ends too soon"
-        hint = " (write a decimal comma as a point)" if rest.startswith(",") else ""
+        hint = " (write a decimal comma as a point)" if re.search(r"\d,\d", text) else ""
         raise InputError(f"cannot read {quoted(text.strip())}: {fault}{hint}") from None
 
 
