@@ -8,9 +8,12 @@ import numpy as np
 from eemmom.arrays import Complexes, Floats
 from eemmom.engine.soil.media import fresnel, static_factor
 
-_STEP = 0.6
-# The path of steepest descent, moved aside from the surface wave's pole and the branch points.
-_DESCENT = _STEP * np.arange(-7, 8) - 1.3j
+# Points s and weights for ∫ exp(-s²)·f(s) ds. Where the surface wave's pole is near, the trapezoid
+# rule on a line that is moved aside from it. Elsewhere, Hermite's rule.
+_ASIDE = 0.6 * np.arange(-7, 8) - 1.3j
+_TRAPEZOID = np.array([_ASIDE, np.exp(-(_ASIDE**2))])
+_HERMITE = np.array([[-(1.5**0.5), 0, 1.5**0.5], [1, 4, 1]], complex)
+_CLEAR = 4.0  # the least distance in s from a singularity for Hermite's rule
 _EIGHTH = cmath.exp(1j * pi / 4)
 
 
@@ -28,15 +31,28 @@ def specular(
 def by_saddle_point(epsilon: complex, distances: Floats, heights: Floats) -> Complexes:
     """(X, 4) Sommerfeld's A, B, C and D at far points, with errors of the order of 1/R².
 
-    They are means over complex directions: a line of them in the plane of incidence, which holds
-    the surface wave, each leaning out of that plane by the one angle that Hermite's rule needs.
+    They are means over complex directions: a path of steepest descent in the plane of incidence,
+    each of whose points leans out of that plane by the one angle that a two-point rule needs.
     """
-    ranges = np.hypot(distances, heights)[:, None]
-    sine, cosine = distances[:, None] / ranges, heights[:, None] / ranges
-    half_sine = _DESCENT * -_EIGHTH / np.sqrt(2 * ranges)
+    ranges = np.hypot(distances, heights)
+    sine, cosine = distances / ranges, heights / ranges
+    pole, branch = -1 / cmath.sqrt(epsilon + 1), cmath.sqrt(1 - epsilon)
+    nearest = np.abs(cosine - np.array([[pole], [branch], [-branch]])).min(axis=0)
+    clear = nearest * np.sqrt(ranges / 2) > _CLEAR
+    values = np.empty((len(ranges), 4), complex)
+    for chosen, rule in ((clear, _HERMITE), (~clear, _TRAPEZOID)):
+        values[chosen] = _mean(epsilon, ranges[chosen], sine[chosen], cosine[chosen], rule).T
+    return values
+
+
+def _mean(
+    epsilon: complex, ranges: Floats, sine: Floats, cosine: Floats, rule: Complexes
+) -> Complexes:
+    points, weights = rule[..., None]
+    half_sine = points * -_EIGHTH / np.sqrt(2 * ranges)
     half_cosine = np.sqrt(1 - half_sine**2)
     turn_sine, turn_cosine = 2 * half_sine * half_cosine, 1 - 2 * half_sine**2
-    weights = np.exp(-(_DESCENT**2)) / (half_cosine * np.sqrt(turn_cosine))
+    weights = weights / (half_cosine * np.sqrt(turn_cosine))
     lean = 1 - 0.5j / (ranges * turn_cosine)
     outward = lean * (sine * turn_cosine + cosine * turn_sine)
     upward = lean * (cosine * turn_cosine - sine * turn_sine)
@@ -50,7 +66,7 @@ def by_saddle_point(epsilon: complex, distances: Floats, heights: Floats) -> Com
         -a * upward * outward / sine,
         a * level,
     ]
-    return np.asarray((np.array(parts) * weights).sum(axis=2) / weights.sum(axis=1)).T
+    return np.array([(part * weights).sum(axis=0) / weights.sum(axis=0) for part in parts])
 
 
 def _root(epsilon: complex, cosine: Complexes) -> Complexes:
