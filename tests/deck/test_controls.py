@@ -110,6 +110,8 @@ def test_frequencies(card, megahertz):
         ("GN 0 8 0 0 13 .005 9 .001", Ground("fresnel", SOIL, Screen(8, 9, 0.001))),
         ("GN 0 0 0 0 13 .005 80 4 9 2", Ground("fresnel", SOIL, cliff=Cliff(Soil(80, 4), 9, 2))),
         ("GN 1\nGD 2 0 0 0 13 .005", Ground(cliff=Cliff(SOIL, 0, 0))),
+        ("GD 2 0 0 0 13 .005\nGN 1", Ground(cliff=Cliff(SOIL, 0, 0))),
+        ("GN 1 0 0 0 0 0 13 .005 9", Ground(cliff=Cliff(SOIL, 9, 0))),
         ("OP ground_axis=x\nGN 1", Ground(axis="x")),
     ],
 )

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
-from math import copysign, floor, isfinite
+from math import copysign, isfinite
 from typing import Any, NamedTuple, TypeVar
 
 from eemmom.deck.cards.symbols import Symbols
@@ -46,7 +46,7 @@ class Card(NamedTuple):
             if abs(value) > _LARGEST_INTEGER:
                 raise self.error(f"{names[index][1:]} is far past any limit: {value:g}")
             if not isinstance(value, Percent):
-                values[index] = int(copysign(floor(abs(value) + 0.5), value))
+                values[index] = int(value + copysign(0.5, value))
         return values
 
     def has_more_than(self, count: int) -> bool:

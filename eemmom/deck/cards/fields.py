@@ -5,6 +5,7 @@ from collections.abc import Container
 from typing import NamedTuple
 
 from eemmom.deck.cards import columns, formula
+from eemmom.deck.cards.mnemonics import GEOMETRY
 from eemmom.deck.text import NUMERAL
 from eemmom.errors import InputError, Origin
 
@@ -29,9 +30,8 @@ class Width(NamedTuple):
 
 
 _CONTROL = Width(4, 10)
-_WIDTHS = {"GP": Width(3, 16), "GB": Width(4, 11), "EX": Width(4, 11)}
-_GEOMETRY = ("GW", "GC", "GA", "GH", "GM", "GR", "GX", "GS", "GE", "SP", "SM", "SC")
-_WIDTHS |= dict.fromkeys(_GEOMETRY, Width(2, 9))
+_WIDTHS = dict.fromkeys(GEOMETRY, Width(2, 9))
+_WIDTHS |= {"GP": Width(3, 16), "GB": Width(4, 11), "EX": Width(4, 11)}
 
 
 def width(name: str) -> Width:

@@ -19,7 +19,7 @@ _PLAIN: dict[str, Callable[[Card, Layout], None]] = {
     "GX": moves.reflect,
     "GS": moves.scale,
 }
-NAMES = {"GW", "GC", "GP", "GB", "CS", "SP", "SM", "SC", "GE", *_PLAIN}
+_SYSTEMS = tuple(systems.SYSTEMS.values())
 
 
 class Geometry:
@@ -130,9 +130,6 @@ class Geometry:
     def _require_whole_patch(self) -> None:
         if card := self._patches.unfinished:
             raise card.error("an SC card with the other corners must follow it")
-
-
-_SYSTEMS = tuple(systems.SYSTEMS.values())
 
 
 def _has_radius(shape: Wire | Curve) -> bool:

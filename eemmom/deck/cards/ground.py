@@ -15,7 +15,8 @@ def ground(card: Card, axis: Axis) -> Ground | None:
     if kind is None:
         return None
     if kind == "perfect":
-        return Ground(axis=axis, origin=card.origin)
+        beyond = cliff(card, 6) if card.has_more_than(7) else None
+        return Ground(cliff=beyond, axis=axis, origin=card.origin)
     if axis != "z":
         raise card.error(f"only a perfect ground can lie at {axis} = 0")
     _, radials, _, _, *soil = card.take("_ #radials _ _ permittivity conductivity")

@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
-from eemmom.deck.cards import geometry, options, syntax
+from eemmom.deck.cards import mnemonics, options, syntax
 from eemmom.deck.cards.card import Card
 from eemmom.deck.cards.fields import width
 from eemmom.deck.cards.geometry import Geometry
@@ -17,9 +17,6 @@ from eemmom.deck.cards.symbols import Symbols
 from eemmom.deck.remarks import Remarks
 from eemmom.errors import InputError, Origin
 from eemmom.model import Deck, Model
-
-# Cards that name segments or run them, and so end the geometry even without a GE card.
-_AFTER_GEOMETRY = ("EX", "LD", "TL", "NT", "CP", "PT", "PQ", "RP", "NE", "NH", "XQ")
 
 
 def read(text: str, name: str, overrides: Mapping[str, float | str]) -> Deck:
@@ -63,14 +60,14 @@ class _Draft:
         self._idle: Card | None = None  # an OP card that no request has followed
 
     def read(self, card: Card) -> None:
-        if card.name in ("CM", "CE"):
+        if card.name in mnemonics.COMMENTS:
             self._comments += card.words if card.name == "CM" else filter(None, card.words)
             return
         if card.name == "OP":
             self._set(card)
             return
         self._last = card
-        if card.name in geometry.NAMES:
+        if card.name in mnemonics.GEOMETRY:
             self._geometry.read(card)
         else:
             self._control(card)
@@ -96,8 +93,8 @@ class _Draft:
             self._idle = card
 
     def _control(self, card: Card) -> None:
-        if card.name in _AFTER_GEOMETRY:
-            self._geometry.end = self._geometry.end or card
-        if card.name in ("RP", "NE", "NH", "XQ"):
+        if card.name in mnemonics.EXECUTE:
             self._idle = None
+        if card.name in mnemonics.EXECUTE | mnemonics.WITH_SEGMENTS:
+            self._geometry.end = self._geometry.end or card  # GE may be left out
         self._runs.read(card, self.options)

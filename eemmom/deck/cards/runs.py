@@ -30,6 +30,7 @@ class Runs:
         self._settings = Settings(numbering, budget)
         self._runs: list[tuple[Run, Asked]] = []
         self._waiting: Asked = []
+        self._asker: Card | None = None  # the last execute card, while it waits
         self._coupled: dict[Port, Card] = {}
 
     def read(self, card: Card, options: Options) -> None:
@@ -40,11 +41,13 @@ class Runs:
             return
         if card.name in _EXECUTE:
             self._waiting += [(request, card) for request in _EXECUTE[card.name](card, options)]
-            if settings.is_driven() and (settings.frequencies or not self._has_frequency):
-                self._execute(card, options)
+            self._asker = card
+            self._try_to_execute(options)
         elif card.name == "CP":
             self._couple(card)
         elif card.name not in ("EK", "KH"):
+            if card.name == "FR" or (card.name == "EX" and settings.last_group != "EX"):
+                self._try_to_execute(options)  # before what was waited for is replaced
             settings.read(card, options)
             return
         settings.last_group = card.name
@@ -65,13 +68,19 @@ class Runs:
             for run, asked in self._runs
         )
 
+    def _try_to_execute(self, options: Options) -> None:
+        settings = self._settings
+        tuned = settings.frequencies or not self._has_frequency
+        if self._asker and tuned and settings.is_driven():
+            self._execute(self._asker, options)
+
     def _execute(self, card: Card, options: Options) -> None:
         settings = self._settings
         printing = settings.listing, settings.reference_impedance, options.mismatch
         if settings.unrun or printing != _printing(self._runs[-1][0]):
             self._runs.append((settings.run(options, card.origin), []))
         self._runs[-1][1].extend(self._waiting + self._coupling())
-        self._waiting = []
+        self._waiting, self._asker = [], None
 
     def _couple(self, card: Card) -> None:
         if self._settings.last_group != "CP":

@@ -42,7 +42,7 @@ class Settings:
         self.listing = Listing()
         self._numbering, self._budget = numbering, budget
         self._ground: Ground | None = None
-        self._cliff: Cliff | None = None
+        self._cliff: Cliff | None = None  # of a GD card
         self._sweep = Group[None]("these frequencies are")
         self._sources = Group[VoltageSource | CurrentSource]("these sources are")
         self._incident = Group[PlaneWaves | CurrentElement]("this incident field is")
@@ -63,7 +63,8 @@ class Settings:
                 self._read_frequencies(card)
             case "GN":
                 self._ground = ground.ground(card, options.ground_axis)
-                self._cliff = self._ground.cliff if self._ground else None
+                if not self._ground or self._ground.cliff:
+                    self._cliff = None
             case "GD":
                 self._cliff = ground.cliff(card)
             case "EX":
@@ -75,7 +76,7 @@ class Settings:
                 self._networks.read(card, circuit.network(card, self._numbering), fresh)
             case "PT" | "PQ":
                 self.listing = requests.listing(card, self._numbering, self.listing)
-            case _:
+            case "ZO" | "Z0":
                 self.reference_impedance = card.take("ohms")[0]
                 card.positive("reference impedance", self.reference_impedance)
         if group:
@@ -91,7 +92,7 @@ class Settings:
             incident=next(iter(self._incident.use()), None),
             loads=self._loads_with_symmetry(),
             networks=self._networks.use(),
-            ground=self._ground and replace(self._ground, cliff=self._cliff),
+            ground=self._ground and replace(self._ground, cliff=self._cliff or self._ground.cliff),
             reference_impedance=self.reference_impedance,
             mismatch_loss=options.mismatch,
             listing=self.listing,

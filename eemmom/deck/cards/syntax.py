@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-from eemmom.deck.cards import commas, fields, formula, refusals, size
+from eemmom.deck.cards import commas, fields, formula, mnemonics, size
 from eemmom.deck.cards.fields import Split
 from eemmom.deck.cards.wording import quoted
 from eemmom.deck.parsers import Mismatch, Parser
@@ -25,7 +25,8 @@ class Script(NamedTuple):
 def parse(text: str, name: str) -> Script:
     """The cards in decoded text."""
     splits = list(_splits(size.lines_within_limits(text, name), name))
-    refusals.check(splits)
+    for card in splits:
+        mnemonics.check(card.name, card.origin)
     style = commas.style(splits)
     definitions = {card.origin.line: _define(card, style) for card in splits if card.name == "SY"}
     symbols = {key: line for line in reversed(definitions) for key, _ in definitions[line]}
@@ -59,7 +60,7 @@ def _misfit(origin: Origin) -> InputError:
     if not re.match("(?i)[a-z][a-z0]", origin.text):
         cause = f"expected a card such as GW, not {quoted(origin.text)}: a comment starts with CM"
         return InputError(cause, origin)
-    refusals.check([Split(origin.text[:2].upper(), [], [], origin)])
+    mnemonics.check(origin.text[:2].upper(), origin)
     return InputError("the card's parentheses do not match", origin)
 
 
