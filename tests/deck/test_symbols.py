@@ -78,7 +78,7 @@ def test_a_unit_is_a_field_of_its_own_after_an_integer_or_if_shadowed():
 
 @pytest.mark.parametrize(("position", "segment"), [(0, 1), (25, 3), (50, 6), (100, 11)])
 def test_a_position_names_the_segment_that_holds_it(position, segment):
-    (run,) = model(f"{WIRE}GE\nEX 0 1 {position}%\nLD 4 1 0% {position}% 5").runs
+    (run,) = model(f"{WIRE}GE\nEX 0 1 {position}%\nLD 4 1 0 % {position}% 5").runs
     assert run.sources[0].port == Port(1, segment)
     assert run.loads[0].span == Span(1, 1, segment)
 

@@ -64,6 +64,13 @@ def test_text_forms(old, new):
     assert meaning(PLAIN.replace(old, new)) == meaning(PLAIN)
 
 
+@pytest.mark.parametrize(
+    "card", ["LD 5 0 0 0 5.8e7", "GN 2 0 0 0 13 .005", "EX 1 1 1 0 90 0 0 0 0 0", "GN 1"]
+)
+def test_words_may_follow_a_card_that_has_optional_fields(card):
+    assert runs(f"{card} as usual") == runs(card)
+
+
 def test_an_empty_comma_field_is_zero():
     assert shapes("GW,1,11,,,-.24,,,.24,.001") == shapes(WIRE)
 

@@ -49,6 +49,12 @@ class Card(NamedTuple):
                 values[index] = int(value + copysign(0.5, value))
         return values
 
+    def before_prose(self, count: int) -> "Card":
+        """The card without any words of comment that stand in place of its rarer, later fields."""
+        word = "".join(self.words[count : count + 1])
+        prose = word.rstrip(".:").isalpha() and word not in self.symbols
+        return self._replace(words=self.words[:count]) if prose else self
+
     def has_more_than(self, count: int) -> bool:
         """Whether a number other than zero follows the first `count` fields."""
         return any(NUMERAL.fullmatch(word) and number(word) for word in self.words[count:])

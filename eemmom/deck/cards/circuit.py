@@ -25,7 +25,7 @@ def excitation(card: Card, numbering: Numbering) -> Excitation:
     """EX."""
     kind = card.choose("type", card.take("#type")[0], range(7))
     if kind in (1, 2, 3):
-        return _plane_waves(card)
+        return _plane_waves(card.before_prose(10))
     if kind == 4:
         return _current_element(card)
     _, tag, segment, _, real, imaginary = card.take("_ #tag @segment _ real imaginary")
@@ -95,7 +95,9 @@ def _element(card: Card, kind: int) -> Lumped | FixedImpedance | Conductivity | 
     if kind == 4:
         return FixedImpedance(complex(*take("resistance reactance")))
     if kind == 5:
-        conductivity, permeability = take("conductivity permeability")
+        conductivity, permeability = card.before_prose(5).take(
+            "_ _ @_ @_ conductivity permeability"
+        )[4:]
         if permeability not in (0, 1):
             raise card.error(
                 "NEC-4's relative permeability, the sixth field, is not supported: leave it out "

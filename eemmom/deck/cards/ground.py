@@ -25,7 +25,7 @@ def ground(card: Card, axis: Axis) -> Ground | None:
     if radials:
         screen = Screen(radials, *card.take("_ _ _ _ _ _ screen_radius wire_radius")[6:])
         return Ground(kind, Soil(*soil), screen, origin=card.origin)
-    return Ground(kind, Soil(*soil), cliff=cliff(card, 6), origin=card.origin)
+    return Ground(kind, Soil(*soil), cliff=cliff(card.before_prose(6), 6), origin=card.origin)
 
 
 def cliff(card: Card, first: int = 4) -> Cliff | None:

@@ -26,6 +26,9 @@ class Symbols:
                 raise InputError(f"the deck has no symbol {quoted(name)} to set{hint}", deck)
         self._overrides = {name.lower(): value for name, value in overrides.items()}
 
+    def __contains__(self, name: str) -> bool:
+        return name.lower() in self._lines or name.lower() in _CONSTANTS
+
     def define(self, definitions: Iterable[Definition], origin: Origin) -> None:
         """An override replaces each definition of its name but an update, such as `a=a*ft`."""
         for name, steps in definitions:
