@@ -3,33 +3,26 @@
 Geometry is checked as it is meshed.
 """
 
-import cmath
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from eemmom import limits
+from eemmom.api import faults
 from eemmom.errors import InputError, Origin
 from eemmom.model import (
-    Conductivity,
     Coupling,
     CurrentElement,
     CurrentSource,
     FarField,
     Ground,
     GroundWave,
-    Insulation,
     Line,
     Load,
-    Lumped,
     Model,
     NearField,
     PlaneWaves,
-    Port,
     Run,
-    Soil,
-    Steps,
-    Trap,
     TwoPort,
     VoltageSource,
 )
@@ -69,8 +62,8 @@ def _check_run(run: Run, seen: set[int]) -> None:
     _require(bool(run.sources or run.incident), "no source: add a feed or a plane wave", origin)
     both = run.sources and run.incident
     _require(not both, "a run takes either feeds or an incident field, not both", origin)
-    positive = 0 < run.reference_impedance < cmath.inf
-    _require(positive, "the reference impedance must be above zero and finite", origin)
+    sensible = 1e-6 <= run.reference_impedance <= 1e12
+    _require(sensible, "the reference impedance must be from 1e-6 to 1e12 ohms", origin)
     for name in ("frequencies", *_MEMBERS):
         if id(members := getattr(run, name)) not in seen:
             seen.add(id(members))
@@ -91,9 +84,9 @@ def _check_frequencies(frequencies: tuple[float, ...], origin: Origin | None) ->
     _require(len(frequencies) > 0, "the run has no frequency", origin)
     limits.require(len(frequencies), limits.FREQUENCIES, "frequencies", origin)
     for frequency in frequencies:
-        if not 0 < frequency < cmath.inf:
-            cause = f"a frequency must be above zero and finite, not {frequency / 1e6:g} MHz"
-            raise InputError(cause, origin)
+        if not 1e-3 <= frequency <= 1e18:
+            bound = "from 1e-9 to 1e12 MHz" if frequency > 0 else "above zero"
+            raise InputError(f"a frequency must be {bound}, not {frequency / 1e6:g} MHz", origin)
 
 
 def _check_items(items: Iterable[Item], kinds: tuple[type, ...], origin: Origin | None) -> None:
@@ -101,89 +94,8 @@ def _check_items(items: Iterable[Item], kinds: tuple[type, ...], origin: Origin 
         if not isinstance(item, kinds):
             expected = " or ".join(kind.__name__ for kind in kinds)
             raise InputError(f"expected a {expected}, not a {type(item).__name__}", origin)
-        for name, value in vars(item).items():
-            if name != "origin" and not _is_finite(value):
-                cause = f"a value is not finite: {type(item).__name__} has the {name} {value}"
-                raise InputError(cause, item.origin)
-        if fault := _fault(item):
+        if fault := faults.find(item):
             raise InputError(fault, item.origin)
-
-
-def _is_finite(value: object) -> bool:
-    if isinstance(value, tuple | list):
-        return all(map(_is_finite, value))
-    return value is None or isinstance(value, str | int) or cmath.isfinite(value)  # type: ignore[arg-type]
-
-
-def _fault(item: Item) -> str | None:
-    """What is wrong with an item whose numbers are finite."""
-    match item:
-        case VoltageSource(port) | CurrentSource(port):
-            return _ports_fault([port])
-        case Line(impedance=impedance) if impedance <= 0:
-            return "a transmission line's impedance must be above zero"
-        case Line(length=float() | int() as length) if length < 0:
-            return "a transmission line's length cannot be negative"
-        case Line(ports) | TwoPort(ports) | Coupling(ports):
-            return _ports_fault(ports)
-        case PlaneWaves(amplitude=0) | CurrentElement(moment=0):
-            return "no source: the incident field is zero"
-        case FarField(first, second) | PlaneWaves(first, second) | GroundWave(_, first, second):
-            return _steps_fault([first, second])
-        case NearField(field, steps):
-            return _steps_fault(steps) if field in ("E", "H") else "a near field is E or H"
-        case Load():
-            return _load_fault(item)
-        case Ground():
-            return _ground_fault(item)
-    return None
-
-
-def _ports_fault(ports: Iterable[object]) -> str | None:
-    if not all(isinstance(port, Port) for port in ports):
-        return "a port must be given as Port(tag, segment)"
-    return None
-
-
-def _steps_fault(axes: Iterable[object]) -> str | None:
-    for steps in axes:
-        if not isinstance(steps, Steps) or steps.size < 1 or steps.size % 1:
-            return "a range must be Steps(start, step, size), with a whole size of at least 1"
-        if not cmath.isfinite(steps.start + steps.step * steps.size):
-            return "a range runs to infinity"
-    return None
-
-
-def _load_fault(load: Load) -> str | None:
-    match load.element:
-        case Lumped(0, 0, 0, parallel=True):
-            return "a parallel load with no R, L or C would cut the wire"
-        case Conductivity(conductivity) if conductivity <= 0:
-            return "a wire's conductivity must be above zero"
-        case Trap(quality, inductance, capacitance) if (
-            min(quality, inductance) <= 0 or capacitance < 0
-        ):
-            return "a trap's Q and inductance must be above zero, and its capacitance not below"
-        case Insulation(permittivity, radius) if min(permittivity, radius) <= 0:
-            return "an insulation's permittivity and outer radius must be above zero"
-    return None
-
-
-def _ground_fault(ground: Ground) -> str | None:
-    if ground.kind not in ("perfect", "fresnel", "sommerfeld", "mininec"):
-        return "a ground's kind is perfect, fresnel, sommerfeld or mininec"
-    if ground.axis not in ("x", "y", "z"):
-        return "a ground's axis is x, y or z"
-    if ground.kind == "perfect":
-        return None
-    if not isinstance(ground.soil, Soil) or ground.axis != "z":
-        return f"a {ground.kind} ground needs a Soil, and the axis z"
-    if ground.screen and min(ground.screen) <= 0:
-        return "a radial screen's wire count, radius and wire radius must be above zero"
-    for soil in (ground.soil, *([ground.cliff.soil] if ground.cliff else [])):
-        if soil.permittivity < 0 or not any(soil):
-            return f"soil cannot have a relative permittivity of {soil.permittivity:g}"
-    return None
 
 
 def _require(condition: bool, cause: str, origin: Origin | None) -> None:

@@ -6,6 +6,7 @@ import threading
 import time
 import uuid
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import islice
@@ -16,10 +17,11 @@ from distributed.comm.addressing import get_address_host_port
 
 from eemmom import machine
 from eemmom.batch.workers import DIED, Outcome, Share, Task, Value, Work
-from eemmom.errors import InputError, MachineError, Origin
+from eemmom.errors import InputError, MachineError, Origin, note
 from eemmom.version import __version__
 
 CONNECT_SECONDS = 5.0
+ANSWER_SECONDS = 10.0
 WORKER_SECONDS = 60.0  # how long a cluster may be without any worker
 _LARGEST_CHUNK = 32
 
@@ -33,12 +35,9 @@ class Cluster:
 
     def __init__(self, address: str) -> None:
         self._origin = Origin(address)
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # we report what goes wrong
+        logging.disable()  # Dask logs tracebacks for what it recovers from, and we report the rest
         self._probe(address)
-        try:
-            self._client = distributed.Client(address, timeout=CONNECT_SECONDS)
-        except Exception as error:
-            raise MachineError(f"no Dask scheduler answers here: {error}", self._origin) from None
+        self._client = self._connect(address)
 
     def __enter__(self) -> "Cluster":
         return self
@@ -97,6 +96,7 @@ class Cluster:
             with self._failures():
                 if workers := len(self._client.nthreads()):
                     return workers
+            note(f"there is no worker: waiting {WORKER_SECONDS:g} s for one", self._origin)
             time.sleep(0.1)
         raise MachineError(f"the cluster had no worker for {WORKER_SECONDS:g} s", self._origin)
 
@@ -112,6 +112,23 @@ class Cluster:
             cause = f"cannot reach the cluster: {error.strerror or error}"
             raise MachineError(cause, self._origin) from None
 
+    def _connect(self, address: str) -> Any:
+        """In a thread, as Dask would wait for ever on a port that is open but silent."""
+        answer: Future[Any] = Future()
+
+        def call() -> None:
+            try:
+                answer.set_result(distributed.Client(address))
+            except Exception as error:
+                answer.set_exception(error)
+
+        threading.Thread(target=call, daemon=True).start()
+        try:
+            return answer.result(ANSWER_SECONDS)
+        except Exception as error:
+            cause = str(error) or f"nothing came in {ANSWER_SECONDS:g} s"
+            raise MachineError(f"no Dask scheduler answers here: {cause}", self._origin) from None
+
     @contextmanager
     def _failures(self) -> Iterator[None]:
         try:
@@ -119,8 +136,10 @@ class Cluster:
         except MachineError:
             raise
         except Exception as error:
-            cause = f"the cluster failed: {type(error).__name__}: {str(error).strip()[:300]}"
-            raise MachineError(cause, self._origin) from None
+            cause = f"{type(error).__name__}: {' '.join(str(error).split())[:300]}"
+            if self._client.status != "running":
+                cause = "the connection to its scheduler was lost"
+            raise MachineError(f"the cluster failed: {cause}", self._origin) from None
 
 
 def _serve(work: Work[Task, Value], tasks: list[Task], version: str) -> list[Outcome[Value]]:

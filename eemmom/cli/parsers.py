@@ -74,7 +74,7 @@ def _solve() -> Parser:
     parser.option("--out-dir", "DIR", "write one file for each deck here")
     forms = ["text", "json", "csv", "touchstone"]
     parser.option("--format", "NAME", f"{', '.join(forms)}", choices=forms, default="text")
-    tables = f"for csv: {', '.join(report.TABLES)} (default: feeds)"
+    tables = f"for csv: {', '.join(report.TABLES)} (default: feeds, or rcs)"
     parser.option("--table", "NAME", tables, choices=report.TABLES)
     _add_solving(parser)
     _add_spreading(parser)

@@ -74,6 +74,14 @@ def test_a_cluster_that_cannot_be_reached_gives_status_3(command):
     assert err.startswith(f"{address}: cannot reach the cluster")
 
 
+def test_nor_does_a_port_that_is_open_but_silent_hang(command, monkeypatch):
+    monkeypatch.setattr("eemmom.batch.cluster.ANSWER_SECONDS", 0.2)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        status, _, err = command(f"dipole.in --cluster 127.0.0.1:{silent.getsockname()[1]}")
+    assert status == 3
+    assert "no Dask scheduler answers" in err
+
+
 def test_a_malformed_address_is_bad_usage(command):
     status, _, err = command("dipole.in --cluster tcp://127.0.0.1:port")
     assert status == 2
