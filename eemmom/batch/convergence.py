@@ -104,7 +104,8 @@ def _obstacle(job: Job, finer: Options, max_segments: int) -> str | None:
     if 2 * len(mesh.radii) > max_segments:
         return f"a finer mesh would have over {max_segments:,} segments; --max-segments allows more"
     lengths = np.linalg.norm(mesh.nodes[mesh.ends[:, 1]] - mesh.nodes[mesh.ends[:, 0]], axis=1)
-    if job.model.basis == "pulse" and np.median(lengths / 2 / mesh.radii) < _SHORTEST_PULSE:
+    stubby = np.median(lengths / 2 / mesh.radii) < _SHORTEST_PULSE
+    if job.model.basis == "pulse" and stubby and finer.refine > 4:  # a rate needs three meshes
         return "the pulse basis fails on segments as short as they are thick; try --basis spline"
     try:
         require_room(job.model, finer)
