@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from math import prod
 
 from eemmom import engine, limits, mesh
-from eemmom.model import FarField, GroundWave, Model, NearField, PlaneWaves, Request, Run
+from eemmom.model import FarField, GroundWave, Model, NearField, Request, Run
+from eemmom.report.runs import waves
 
 BYTES_PER_ROW = 400  # a row's numbers, its text and the arrays made on the way
 _BYTES_KEPT = 72  # for a segment or a point in a finished solution
@@ -13,9 +14,7 @@ _FIXED_ROWS = 30  # a solution's headings and power budget
 
 def solution_count(run: Run) -> int:
     """One for each frequency and direction of incidence."""
-    waves = run.incident
-    directions = waves.theta.size * waves.phi.size if isinstance(waves, PlaneWaves) else 1
-    return len(run.frequencies) * directions
+    return len(run.frequencies) * waves(run)
 
 
 def total_solutions(models: Iterable[Model]) -> int:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eemmom.api.sizes import solution_count
 from eemmom.api.solving import Job
 from eemmom.model import FarField, Ground, Listing, Model, PlaneWaves, Run, Steps
+from eemmom.report import runs
 from eemmom.results import Solution
 from eemmom.results.ratios import decibels, ratio
 
@@ -50,9 +50,7 @@ def beam(solution: Solution) -> Beam | None:
 
 def numbered(jobs: Sequence[Job]) -> Iterator[tuple[int, Solution]]:
     """Solve, and give each solution with its run's place in the deck, from 1."""
-    runs = enumerate((run for job in jobs for run in job.model.runs), 1)
-    numbers = (number for number, run in runs for _ in range(solution_count(run)))
-    return zip(numbers, (each for job in jobs for each in job.solutions()), strict=True)
+    return runs.numbered(each for job in jobs for each in job.solutions())
 
 
 def _pared(run: Run) -> Run:

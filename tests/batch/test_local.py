@@ -28,6 +28,11 @@ def test_the_cores_and_the_memory_are_shared_equally():
     assert not multiprocessing.active_children()
 
 
+def test_processes_can_also_start_afresh_as_they_do_off_linux(monkeypatch):
+    monkeypatch.setattr("threading.active_count", lambda: 2)
+    assert [each.value for each in outcomes([1])] == [Share(4, None)]
+
+
 def test_little_memory_means_fewer_processes(monkeypatch):
     monkeypatch.setattr(machine, "available_memory", lambda: 300 * 10**6)
     assert {each.value for each in outcomes([1, 2, 3, 4])} == {Share(4, None)}

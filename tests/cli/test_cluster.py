@@ -1,6 +1,7 @@
 """`--cluster`, with a real scheduler and two worker processes on loopback."""
 
 import json
+import os
 import socket
 import subprocess
 import sys
@@ -17,14 +18,16 @@ def cluster(tmp_path_factory):
     """The address and the workers. They run in a folder that has none of the tests' decks."""
     folder, processes = tmp_path_factory.mktemp("cluster"), []
 
-    def launch(*words):
+    def launch(*words, **settings):
         line = [sys.executable, "-m", "dask", *words, "--host", "127.0.0.1", "--no-dashboard"]
         line += "--dashboard-address", "127.0.0.1:0"
-        processes.append(subprocess.Popen(line, cwd=folder, stderr=subprocess.DEVNULL))
+        details = {"cwd": folder, "env": os.environ | settings, "stderr": subprocess.DEVNULL}
+        processes.append(subprocess.Popen(line, **details))
 
     try:
         card = folder / "scheduler.json"
-        launch("scheduler", "--port", "0", "--scheduler-file", card)
+        impatient = {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "2s"}  # with a dead worker
+        launch("scheduler", "--port", "0", "--scheduler-file", card, **impatient)
         wait_until(lambda: card.exists() and card.read_text().rstrip().endswith("\n}"))
         address = json.loads(card.read_text())["address"]
         for _ in range(2):

@@ -57,6 +57,13 @@ def test_there_is_a_row_for_each_case_frequency_and_feed(command):
     ]
 
 
+def test_runs_are_numbered_through_the_whole_deck(command):
+    deck = DIPOLE.replace("EN", "LD 4 1 6 6 10\nXQ\nNX\n" + DIPOLE)
+    table = rows(command("sweep - --vary length=0.48", deck).out)
+    assert [row["run"] for row in table] == ["1", "2", "3"]
+    assert [ohms(row) - ohms(table[0]) for row in table] == pytest.approx([0, 10, 0], abs=1e-5)
+
+
 @pytest.mark.parametrize("pattern", ["", "RP 0 1 3 0 90 0 0 10\nRP 0 1 1 0 90 170\n"])
 def test_front_to_back_is_found_even_if_the_deck_does_not_ask_for_the_back(command, pattern):
     row = rows(command("sweep - --vary gap=0.25", PAIR + pattern).out)[0]
