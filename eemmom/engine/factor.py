@@ -49,39 +49,38 @@ class Factor:
             below[: span.start] += row[:, : span.start].T @ x[span]
 
     def _steps(self, matrix: Tiled) -> Iterator["_Step"]:
-        """Each step follows those that it needs. The next pivot comes early, so that none waits."""
-        count = len(self._spans)
-        column: list[Panels] = []  # holds U[j], which lives only as long as the steps that use it
-        pivot = _Step(partial(self._pivot, matrix, 0, column))
+        """Each step follows those that it needs. The next U comes early, so that none waits."""
+        count, ahead = len(self._spans), self._workers.threads + 1
         latest: dict[int, _Step] = {}  # in each row
-        yield pivot
-        for j in range(count - 1):
-            for i in range(j + 1, count):
-                latest[i] = _Step(
-                    partial(self._eliminate, matrix, i, j, column), pivot, latest.get(i)
-                )
-            column = []
-            pivot = _Step(partial(self._pivot, matrix, j + 1, column), latest[j + 1])
-            steps = [latest[i] for i in range(j + 1, count)]
-            yield from (*steps[: self._workers.threads], pivot, *steps[self._workers.threads :])
+        steps: list[_Step] = []
+        for j in range(count):
+            column: list[Panels] = []  # holds U[j], which lives as long as the steps that use it
+            scaling = _Step(partial(self._scale, j, column), latest.get(j - 1), latest.get(j))
+            yield from (*steps[:ahead], scaling, *steps[ahead:])
+            for i in range(j, count):
+                work = partial(self._eliminate, matrix, i, j, column)
+                latest[i] = _Step(work, scaling, latest.get(i))
+            steps = [latest[i] for i in range(j, count)]
+        yield from steps
 
-    def _pivot(self, matrix: Tiled, j: int, column: list[Panels]) -> None:
-        own, row = self._spans[j], self._rows[j]
-        scaled = Panels(own.start, len(row), self._dtype)
+    def _scale(self, j: int, column: list[Panels]) -> None:
+        row = self._rows[j]
+        scaled = Panels(self._spans[j].start, len(row), self._dtype)
         for span, earlier in zip(self._spans[:j], self._rows, strict=False):
             scaled.add_product(span.start, earlier, span.start, Panels.transpose_of(row[:, span]))
         column.append(scaled)
-        self._eliminate(matrix, j, j, column)
-        inverse = np.linalg.inv(row[:, own])
-        row[:, own] = (inverse + inverse.T) / 2
 
     def _eliminate(self, matrix: Tiled, i: int, j: int, column: list[Panels]) -> None:
+        span, row = self._spans[j], self._rows[i]
         tile = matrix.tile(i, j, self._dtype)
-        if i == j:
-            self.diagonal[self._spans[j]] = tile.diagonal()
         known = Panels(len(tile), tile.shape[1], self._dtype)
-        known.add_product(0, self._rows[i], 0, column[0])
-        np.subtract(tile, known.array(), out=self._rows[i][:, self._spans[j]])
+        known.add_product(0, row, 0, column[0], lower=i == j)
+        np.subtract(tile, known.array(), out=row[:, span])
+        if i == j:
+            self.diagonal[span] = tile.diagonal()
+            pivot = row[:, span]
+            inverse = np.linalg.inv(np.where(np.tri(len(pivot), dtype=bool), pivot, pivot.T))
+            row[:, span] = (inverse + inverse.T) / 2
 
 
 class _Step:

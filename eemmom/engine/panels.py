@@ -29,11 +29,16 @@ class Panels:
             parts.reshape(-1, PANEL)[:, : len(strip)] = strip.T
         return panels
 
-    def add_product(self, first_row: int, left: Array, first_column: int, right: "Panels") -> None:
-        """self[first_row:] += left[:, first_column:] @ right, as far as the operands reach."""
+    def add_product(
+        self, first_row: int, left: Array, first_column: int, right: "Panels", lower: bool = False
+    ) -> None:
+        """self[first_row:] += left[:, first_column:] @ right, as far as the operands reach.
+
+        With `lower`, what lies above the diagonal may be left out.
+        """
         assert first_row + len(left) <= self._parts.shape[1]
         assert first_column + right._parts.shape[1] <= left.shape[1]
-        kernels.add_product(left, first_column, right._parts, self._parts, first_row)
+        kernels.add_product(left, first_column, right._parts, self._parts, first_row, lower)
 
     def array(self) -> Array:
         """As an ordinary matrix."""

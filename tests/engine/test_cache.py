@@ -107,4 +107,4 @@ def test_a_kernel_refuses_arrays_that_it_would_misread():
     left, panels = np.zeros((2, 4), np.complex64), np.zeros((1, 4, 2, 32), np.float32)
     for right in panels.astype(float), panels[..., :16].copy(), panels[:, ::2]:
         with pytest.raises(TypeError, match="kernel"):
-            kernels.add_product(left, 0, right, panels, 0)
+            kernels.add_product(left, 0, right, panels, 0, False)

@@ -11,14 +11,16 @@ _DEPTH = 128  # rows of the right operand that stay in the level-2 cache
 _load = loader(_SINGLES, _SINGLES // 2)
 
 
-@kernel("c8|c16[m,columns] i8 f4|f8[panels,k,2,32] f4|f8[panels,rows,2,32] i8")
-def add_product(left: Array, first_column: int, right: Array, out: Array, first_row: int) -> None:
-    """out[first_row:] += left[:, first_column:] @ right."""
+@kernel("c8|c16[m,columns] i8 f4|f8[panels,k,2,32] f4|f8[panels,rows,2,32] i8 i8")
+def add_product(
+    left: Array, first_column: int, right: Array, out: Array, first_row: int, lower: int
+) -> None:
+    """out[first_row:] += left[:, first_column:] @ right, if `lower` only up to the diagonal."""
     step = _SINGLES if is_single(_load(out, (0, 0, 0, 0))) else _SINGLES // 2
     for start in range(0, right.shape[1], _DEPTH):
         depths = start, min(start + _DEPTH, right.shape[1])
         for i in range(0, len(left), 6):
-            for panel in range(len(right)):
+            for panel in range(min((i + 5) // 32 + 1, len(right)) if lower else len(right)):
                 for lane in range(0, 32, step):
                     place = panel, first_row + i, lane
                     _add_six_rows(left, i, first_column, right, depths, out, place)
