@@ -23,14 +23,15 @@ def cached(name: str, key: str, make: Callable[[], bytes]) -> bytes:
     return make()
 
 
-def fingerprint(folder: str, suffix: str) -> str:
-    """A key that changes with the content of the folder's files that end in `suffix`."""
-    sums = []
-    for name in sorted(os.listdir(folder)):
-        if name.endswith(suffix):
-            with open(os.path.join(folder, name), "rb") as file:
-                sums.append(f"{zlib.crc32(file.read()):08x}")
-    return "".join(sums)
+def fingerprint(path: str) -> str:
+    """A key that changes with the content of a Python file, or of any under a folder."""
+    if path.endswith(".py"):
+        with open(path, "rb") as file:
+            return f"{zlib.crc32(file.read()):08x}"
+    if path.endswith("__pycache__") or not os.path.isdir(path):
+        return ""
+    names = sorted(name for name in os.listdir(path) if not name.startswith("."))
+    return "".join(fingerprint(os.path.join(path, name)) for name in names)
 
 
 def _folders() -> Iterator[str]:

@@ -10,13 +10,8 @@ import numpy as np
 
 from eemmom.arrays import Array, Floats, Ints
 from eemmom.engine.basis import Basis
+from eemmom.engine.kernels.layout import CENTRE, GROUP, LENGTH, RADIUS, REACH, SHAPES, TANGENT
 from eemmom.engine.panels import PANEL
-
-# The columns of `Cloud.pieces`. Pieces whose centres are within the larger reach are near. SHAPES
-# scales the three currents: 1 or in the halo 0, f_a and f_b. For pulses, f is a node's cell length.
-CENTRE, TANGENT, LENGTH, RADIUS, REACH, SHAPES = 0, 3, 6, 7, 8, 9
-
-GROUP = 16  # test points that the fill takes at once
 
 _NEAR_LENGTHS = 2.6
 _NEAR_RADII = 12.01  # not 12, at which round numbers would put pairs on the very edge

@@ -8,7 +8,6 @@ import numpy as np
 from eemmom import machine
 from eemmom.engine import fields, trust
 from eemmom.engine.basis import Basis
-from eemmom.engine.fields.kernels import kernels as field_kernels
 from eemmom.engine.kernels import kernels
 from eemmom.engine.solutions import Assembler
 from eemmom.engine.solver import memory_needed
@@ -46,7 +45,6 @@ def solve(
 
 def _solve(model: Model, mesh: Mesh, workers: Workers, fast_sweep: bool) -> Iterator[Solution]:
     kernels.load()
-    field_kernels.load()
     numbered = segments(mesh)
     systems = _systems(model, mesh, numbered)
     for index in range(len(model.runs)):

@@ -8,9 +8,10 @@ from eemmom.arrays import Array, Floats, Ints
 from eemmom.constants import ETA0
 from eemmom.engine import clouds
 from eemmom.engine.basis import Basis
-from eemmom.engine.clouds import CENTRE, GROUP, REACH, Cloud
+from eemmom.engine.clouds import Cloud
 from eemmom.engine.jit import LANES, scratch
 from eemmom.engine.kernels import kernels
+from eemmom.engine.kernels.layout import CENTRE, GROUP, REACH
 
 _COINCIDENT = 1e-4  # points closer than this many of the shortest piece's lengths are one point
 

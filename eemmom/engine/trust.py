@@ -38,9 +38,11 @@ class Inspector:
         # Soil takes what is left, so there the balance is off only if it seems to give power.
         excess = power.residual
         if power.ground_loss and power.supplied:
-            excess = max(-power.ground_loss / power.supplied, 0.0)
+            excess = max(-power.ground_loss / abs(power.supplied), 0.0)
         if abs(excess) > _IMBALANCE and self._is_new("balance"):
             found = f"radiation and losses come to {1 + excess:.0%} of the power supplied"
+            if power.supplied < 0:
+                found = "the sources take more power than they give"
             warn(f"the power balance is off at {at}: {found}", origin)
         return solution
 

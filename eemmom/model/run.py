@@ -35,7 +35,7 @@ class Run(Item):
     ground: Ground | None = None
     reference_impedance: float = 50.0
     mismatch_loss: bool = False  # count the power that the feeds reflect against the gain
-    listing: Listing = Listing()
+    listing: Listing = Listing()  # noqa: RUF009 (a tuple, so it cannot change)
 
 
 @dataclass(frozen=True)

@@ -130,4 +130,4 @@ def test_a_nearly_singular_matrix_gets_a_warning():
 
 def test_a_singular_matrix_gets_a_cause_and_a_line():
     with pytest.raises(InputError, match=r":6: the matrix is singular"):
-        solve_text(LOOP.format(1e-12))
+        solve_text(LOOP.format(1e-8))

@@ -46,3 +46,13 @@ def test_a_passive_model_takes_power_and_is_reciprocal(cards, basis):
     assert np.abs(scattering - scattering.T).max() < 1e-9
     assert np.linalg.norm(scattering, 2) <= 1 + 1e-9
     assert abs(solution.power.residual) < 0.02
+
+
+@pytest.mark.filterwarnings("ignore:.*power balance")
+@pytest.mark.parametrize("megahertz", [200, 280])
+def test_a_dipole_in_a_cage_of_thick_wires_takes_the_little_power_that_leaks_out(megahertz):
+    """Conservation of energy, where the leak is under a hundredth of the bare dipole's power."""
+    cage = "GB 1 8 8 8 -.35 .35 -.35 .35 -.35 .35"
+    dipole = "GW 2 5 0 0 -.1 0 0 .1 .002"
+    power = solve(f"{dipole}; {cage}; GE 0; EX 0 2 3 0 1; FR 0 1 0 0 {megahertz}").power
+    assert power.supplied == pytest.approx(power.radiated, rel=0.1)

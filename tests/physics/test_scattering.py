@@ -18,6 +18,7 @@ from physics.specimens import (
     units,
 )
 
+from eemmom import ModelWarning
 from eemmom.constants import ETA0
 
 BALANCE = {"spline": 1e-4, "pulse": 3e-3}  # the pulse rule is of second order: (kΔ)²/24
@@ -117,6 +118,7 @@ def test_a_lone_current_element_radiates_its_textbook_power():
     assert (power.supplied, power.radiated) == pytest.approx((expected, expected), rel=1e-7)
 
 
+@pytest.mark.filterwarnings("ignore:.*the current element is too close")
 @pytest.mark.parametrize(
     ("wires", "megahertz", "point"),
     [(DIPOLE, 299.8, (0.015, 0, 0.1)), ("GA 1 24 .5 0 360 .005", 0.1, (0.7, 0.2, 0.3))],
@@ -140,6 +142,7 @@ def test_over_soil_the_backward_and_forward_cross_sections_are_those_of_the_patt
 
 
 def test_no_wave_comes_from_below_a_ground():
-    solution = solve(f"{TREE}; GE 1; GN 1; EX 1 1 1 0 120 0 0")
+    with pytest.warns(ModelWarning, match="from below"):
+        solution = solve_all(f"{TREE}; GE 1; GN 1; EX 1 2 1 0 120 0 0 -60")[0]
     assert not solution.currents.any()
     assert not any(solution.scattering[2:])

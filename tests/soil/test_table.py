@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.special import hankel1e, hankel2e, j0, j1, jv
 
+from eemmom.engine.kernels import kernels
 from eemmom.engine.soil import sommerfeld
 from eemmom.engine.soil.bessel import bessel
-from eemmom.engine.soil.kernels import kernels
 from eemmom.engine.soil.media import permittivity
 from eemmom.engine.soil.rays import by_saddle_point, specular
 from eemmom.engine.soil.table import Extent, tabulate

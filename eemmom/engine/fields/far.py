@@ -7,8 +7,8 @@ import numpy as np
 from eemmom.arrays import Complexes, Floats
 from eemmom.constants import ETA0
 from eemmom.engine.fields.directions import Directions, grid
-from eemmom.engine.fields.kernels import kernels
 from eemmom.engine.fields.space import Currents, Space
+from eemmom.engine.kernels import kernels
 from eemmom.model import FarField, Ground
 from eemmom.results import Pattern
 

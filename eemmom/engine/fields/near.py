@@ -9,9 +9,9 @@ import numpy as np
 from eemmom.arrays import Complexes, Floats
 from eemmom.constants import ETA0
 from eemmom.engine.basis import Basis
-from eemmom.engine.fields.kernels import kernels
 from eemmom.engine.fields.space import Currents, Space, in_lanes
 from eemmom.engine.jit import LANES, scratch
+from eemmom.engine.kernels import kernels
 
 Field = Literal["E", "H"]
 

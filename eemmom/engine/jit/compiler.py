@@ -74,8 +74,8 @@ def compile_package(package: str) -> tuple[dict[tuple[str, ...], tuple[str, Any]
 
 
 def _kernels(package: str) -> Iterator[tuple[str, Kernel]]:
-    for found in pkgutil.iter_modules(importlib.import_module(package).__path__):
-        for name, value in vars(importlib.import_module(f"{package}.{found.name}")).items():
+    for found in pkgutil.walk_packages(importlib.import_module(package).__path__, f"{package}."):
+        for name, value in vars(importlib.import_module(found.name)).items():
             if isinstance(value, Kernel):
                 yield name, value
 

@@ -7,6 +7,7 @@ import struct
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from importlib.machinery import PathFinder
 from itertools import islice
 from typing import Any
@@ -72,13 +73,12 @@ class Library:
         entry(_pack(name, arguments, shapes))
 
     def _key(self) -> str:
-        here = os.path.dirname(__file__)
-        sources = {here, os.path.join(os.path.dirname(here), "kernels"), self._folder}
-        parts = sorted(fingerprint(folder, ".py") for folder in sources)
+        parts = [fingerprint(folder) for folder in (os.path.dirname(__file__), self._folder)]
         return " ".join([*parts, sys.version, sys.platform, _processor(), *_compiler_stamps()])
 
     def _compile(self) -> bytes:
-        print("eemmom: compiling for this machine; later runs start at once", file=sys.stderr)
+        with suppress(OSError, AttributeError):  # stderr may be full, or closed
+            sys.stderr.write("eemmom: compiling for this machine; later runs start at once\n")
         from eemmom.engine.jit.compiler import compile_package
 
         table, code = compile_package(self._package)
@@ -140,7 +140,10 @@ def _compiler_stamps() -> list[str]:
     for name in ("numba", "llvmlite"):
         spec = PathFinder.find_spec(name)
         if spec and spec.origin:
-            stamps.append(fingerprint(os.path.dirname(spec.origin), "_version.py"))
+            with suppress(OSError):
+                stamps.append(
+                    fingerprint(os.path.join(os.path.dirname(spec.origin), "_version.py"))
+                )
     return stamps
 
 

@@ -1,4 +1,7 @@
-"""The engine's inner loops. Only the compiler imports these modules: see `engine.jit`."""
+"""The engine's inner loops. Only the compiler imports these modules: see `engine.jit`.
+
+Compiled code is keyed on the source here and in `jit`, so take constants from nowhere else.
+"""
 
 import os
 

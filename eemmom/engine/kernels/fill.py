@@ -1,11 +1,11 @@
 """The point rule for one tile of the matrix. See "The matrix" in docs/theory.md."""
 
 from eemmom.arrays import Array, Floats, Ints
-from eemmom.engine.clouds import GROUP
 from eemmom.engine.jit import LANES
 from eemmom.engine.jit.compiler import device, kernel
 from eemmom.engine.jit.lanes import accumulate, if_less, like, load, loader, sqrt, store, transpose
 from eemmom.engine.kernels.elementary import half_turns
+from eemmom.engine.kernels.layout import GROUP
 
 _wide = loader(GROUP, GROUP)
 _CLOUDS = "f8[4,p] f4|f8[8,p] i8[p,3] i8[m,2] f8[4,q] f4|f8[8,q] i8[q,3] i8[n,2]"
@@ -76,7 +76,8 @@ def _sum_sources(
     """For each source slot, its -k²·A·t (real, imaginary) and Φ (likewise) at the test points.
 
     Φ leaves out G's constant term -jk, which no basis function's charges feel: it would drown the
-    radiation resistance of a small loop. Coincident points leave out 1/R.
+    radiation resistance of a small loop. Coincident points leave out 1/R. The part that radiates,
+    sin(kR)/R, is taken back to the distance between the axes, which keeps the matrix passive.
     """
     points, weights, first = tests
     source_points, source_weights, slots = sources
@@ -94,12 +95,15 @@ def _sum_sources(
         dy = like(out, y - source_points[1, q])
         dz = like(out, z - source_points[2, q])
         apart2 = dx * dx + dy * dy + dz * dz
-        distance = sqrt(apart2 + (radius2 + source_points[3, q]))
+        radii2 = radius2 + source_points[3, q]
+        distance = sqrt(apart2 + radii2)
         inverse = 1.0 / distance
         phase = k * distance
         sign, r, c, s = half_turns(phase)
         real = (sign * c + if_less(apart2, coincident**2, 0.0, sign)) * inverse
         imaginary = ((phase - sign * r) - sign * s) * inverse
+        slope = k * (sign * c + (sign - 1.0)) + imaginary  # R·d(sin(kR)/R)/dR
+        imaginary += slope * (0.5 * radii2 * inverse * inverse)
         along = tx * source_weights[0, q] + ty * source_weights[1, q] + tz * source_weights[2, q]
         along_real, along_imaginary = along * real, along * (imaginary - k)
         for part in range(3):

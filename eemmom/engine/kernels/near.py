@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from eemmom.arrays import Array, Floats, Ints
-from eemmom.engine.clouds import CENTRE, LENGTH, RADIUS, REACH, SHAPES, TANGENT
 from eemmom.engine.jit.compiler import device, kernel
+from eemmom.engine.kernels.layout import CENTRE, LENGTH, RADIUS, REACH, SHAPES, TANGENT
 from eemmom.engine.kernels.statics import Stick, add_integrals, integral
 from eemmom.engine.kernels.vectors import along, apart2, dot, vector
 

@@ -10,7 +10,7 @@ from eemmom.arrays import Complexes, Floats
 from eemmom.constants import ETA0
 from eemmom.engine.basis import Basis
 from eemmom.engine.jit import LANES, scratch
-from eemmom.engine.soil.kernels import kernels
+from eemmom.engine.kernels import kernels
 from eemmom.engine.soil.media import is_screened, permittivity, wavenumber
 from eemmom.engine.soil.screen import screened_fields
 from eemmom.engine.soil.table import Extent, specular_share, tabulate

@@ -9,10 +9,11 @@ from eemmom.arrays import Array, Complexes, Floats, Ints
 from eemmom.constants import ETA0
 from eemmom.engine import clouds
 from eemmom.engine.basis import Basis
-from eemmom.engine.clouds import CENTRE, LENGTH, Cloud
+from eemmom.engine.clouds import Cloud
 from eemmom.engine.jit import LANES, scratch
+from eemmom.engine.kernels import kernels
+from eemmom.engine.kernels.layout import CENTRE, LENGTH
 from eemmom.engine.soil.contacts import Contacts
-from eemmom.engine.soil.kernels import kernels
 from eemmom.engine.soil.media import permittivity, static_factor, wavenumber
 from eemmom.engine.soil.screen import screened_fields
 from eemmom.engine.soil.table import Extent, specular_share, tabulate
@@ -43,7 +44,6 @@ class Reflection:
         if not self.screen and basis.grounded.any():
             warn(_CONTACT, ground.origin)
         self._clouds: dict[bytes, Cloud] = {}
-        kernels.load()
 
     def at(self, frequency: float) -> "Remainder":
         """The soil's answer at one frequency."""

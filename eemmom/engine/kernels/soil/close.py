@@ -8,8 +8,8 @@ from eemmom.arrays import Floats
 from eemmom.engine.jit import LANES
 from eemmom.engine.jit.compiler import device
 from eemmom.engine.jit.lanes import Lanes, like, load, total
+from eemmom.engine.kernels.soil.dyad import Lookup, couple
 from eemmom.engine.kernels.vectors import Vector, along, apart2, dot, minus
-from eemmom.engine.soil.kernels.dyad import Lookup, couple
 
 Piece = tuple[Vector, Vector, float]  # centre, unit tangent, length
 

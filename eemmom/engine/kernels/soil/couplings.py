@@ -11,9 +11,9 @@ from eemmom.arrays import Floats, Ints
 from eemmom.engine.jit import LANES
 from eemmom.engine.jit.compiler import device, kernel
 from eemmom.engine.jit.lanes import accumulate, like, load, store, transpose
+from eemmom.engine.kernels.soil.close import integrate, is_close
+from eemmom.engine.kernels.soil.dyad import LOOKUP, couple
 from eemmom.engine.kernels.vectors import vector
-from eemmom.engine.soil.kernels.close import integrate, is_close
-from eemmom.engine.soil.kernels.dyad import LOOKUP, couple
 
 
 @kernel(f"{LOOKUP} f8[6,p] f8[q,6] i8 f8[strips,2,q,8]")

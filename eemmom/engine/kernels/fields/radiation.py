@@ -1,11 +1,11 @@
 """The far field of point currents, and its integral over the sphere. See docs/fields.md."""
 
 from eemmom.arrays import Complexes, Floats
-from eemmom.engine.fields.kernels.columns import column, load_vector
 from eemmom.engine.jit import LANES
 from eemmom.engine.jit.compiler import kernel
 from eemmom.engine.jit.lanes import like, sqrt, store, total, transpose
 from eemmom.engine.kernels.elementary import cos_sin, half_turns
+from eemmom.engine.kernels.fields.columns import column, load_vector
 from eemmom.engine.kernels.vectors import along, dot, minus, vector
 
 

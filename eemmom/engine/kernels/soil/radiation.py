@@ -4,8 +4,8 @@ from eemmom.arrays import Complexes, Floats
 from eemmom.engine.jit import LANES
 from eemmom.engine.jit.compiler import kernel
 from eemmom.engine.jit.lanes import like, load, store
+from eemmom.engine.kernels.soil.dyad import LOOKUP, look_up, reflect
 from eemmom.engine.kernels.vectors import along, vector
-from eemmom.engine.soil.kernels.dyad import LOOKUP, look_up, reflect
 
 
 @kernel(f"{LOOKUP} f8[q,3] c16[q,3] f8[3,p] f8[2,3,p]")

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from eemmom.arrays import Complexes, Floats
-from eemmom.engine.fields.kernels.columns import load_vector
 from eemmom.engine.jit import LANES
 from eemmom.engine.jit.compiler import device, kernel
 from eemmom.engine.jit.lanes import Lanes, accumulate, if_less, load, sqrt, store, total
 from eemmom.engine.kernels.elementary import cos_sin
+from eemmom.engine.kernels.fields.columns import load_vector
 from eemmom.engine.kernels.vectors import Vector, along, dot, minus, vector
 
 Phasor = tuple[Lanes, Lanes]  # real and imaginary parts
