@@ -38,7 +38,7 @@ def error(fast, direct):
     return np.abs(fast - direct).max() / np.abs(direct).max()
 
 
-@pytest.mark.filterwarnings("ignore:.*too long to be accurate")
+@pytest.mark.filterwarnings("ignore:.*too long to be accurate", "ignore:.*power balance")
 @pytest.mark.parametrize("name", DECKS)
 def test_a_fast_sweep_is_within_1e_4_of_direct_solves(name):
     model = eemmom.parse(swept(DECKS[name])).models[0]

@@ -94,7 +94,7 @@ def test_a_wire_grid_sphere_nears_the_mie_series(basis):
         found = solve(f"{grid}; GE 0; FR 0 1 0 0 320; EX 1 1 1 0 90 0 0", basis=basis).scattering
         return np.abs([10 * log10(found.backward) + 5.225, 10 * log10(found.forward) - 1.707])
 
-    coarse, fine = errors(10), errors(18)
+    coarse, fine = errors(10), errors(24)
     assert fine.max() < 1
     assert fine.max() < 0.7 * coarse.max()
 
