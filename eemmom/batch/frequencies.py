@@ -1,5 +1,6 @@
-"""The frequencies of one large model, spread over workers."""
+"""The frequencies of one model, spread over workers."""
 
+import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,22 +13,24 @@ from eemmom.model import Run
 from eemmom.results import Solution
 
 
-def spread(job: Job, workers: Workers) -> Iterator[Solution]:
-    """What `job.solutions()` gives without a fast sweep. Each frequency is a task."""
-    runs = job.model.runs
-    bare = [replace(run, frequencies=()) for run in runs]
+def spread(job: Job, workers: Workers, each: int = 1) -> Iterator[Solution]:
+    """What `job.solutions()` gives without a fast sweep. A task has `each` frequencies."""
+    parts = [
+        (run, first) for run in job.model.runs for first in range(0, len(run.frequencies), each)
+    ]
     tasks = (
-        replace(template, frequencies=(frequency,))
-        for run, template in zip(runs, bare, strict=True)
-        for frequency in run.frequencies
+        replace(run, frequencies=run.frequencies[first : first + each]) for run, first in parts
     )
-    owners = [run for run in runs for _ in run.frequencies]
     segments = engine.segments(job.mesh)
     work = partial(_solve, job._replace(model=replace(job.model, runs=())))
-    with workers.map(work, tasks, len(owners)) as outcomes:
-        for run, outcome in zip(owners, in_order(outcomes), strict=True):
+    said = set()
+    with workers.map(work, tasks, len(parts)) as outcomes:
+        for (run, _), outcome in zip(parts, in_order(outcomes), strict=True):
             for notice in outcome.notices:
-                warnings.warn(notice, stacklevel=1)
+                # Each task warns of its own frequencies, but a run warns once of each kind.
+                if (kind := (notice.origin, re.split(r" at \d", notice.cause)[0])) not in said:
+                    said.add(kind)
+                    warnings.warn(notice, stacklevel=1)
             if outcome.failure:
                 raise outcome.failure
             for solution in outcome.value or ():

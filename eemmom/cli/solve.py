@@ -2,13 +2,16 @@
 
 import os
 from argparse import Namespace
+from collections.abc import Iterator
 
+from eemmom import machine
 from eemmom.api import formats, sizes
 from eemmom.api.solving import Job, Solved, accept, meshed, prepare
 from eemmom.cli import common, files
 from eemmom.cli.console import Console
 from eemmom.cli.parsers import COMMANDS
 from eemmom.errors import InputError
+from eemmom.results import Solution
 
 
 def run(arguments: Namespace, console: Console) -> int:
@@ -26,7 +29,7 @@ def run(arguments: Namespace, console: Console) -> int:
     if arguments.cluster is None:
         options = options._replace(threads=options.threads or arguments.jobs)
         jobs = prepare(deck, options)
-        _write([job.solved(console.counted(job.solutions())) for job in jobs], arguments, console)
+        _write([job.solved(console.counted(_solutions(job))) for job in jobs], arguments, console)
     else:
         _on_cluster([meshed(model, options) for model in accept(deck, options)], arguments, console)
     return 0
@@ -44,6 +47,18 @@ def _paths(arguments: Namespace) -> list[str]:
         commands = ", ".join(COMMANDS)
         raise InputError(f"no deck is called {paths[0]}; a command comes first, one of {commands}")
     return list(paths)
+
+
+def _solutions(job: Job) -> Iterator[Solution]:
+    """Solve in this process, or a long sweep of a small model in several."""
+    each = sizes.frequencies_per_task(job.model, len(job.mesh.ends))
+    if not each or (job.options.threads or machine.cores()) == 1:
+        return job.solutions()
+    from eemmom.batch import frequencies
+    from eemmom.batch.local import Local
+
+    alone = job._replace(options=job.options._replace(threads=1))
+    return frequencies.spread(alone, Local(job.options.threads), each)
 
 
 def _on_cluster(jobs: list[Job], arguments: Namespace, console: Console) -> None:

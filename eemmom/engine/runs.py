@@ -19,8 +19,8 @@ from eemmom.mesh import Mesh, endpoints, neighbours
 from eemmom.model import Model, Run
 from eemmom.results import Segments, Solution
 
-_SIDE_BY_SIDE = 80_000_000  # bytes of matrices that may be solved at once
-_WORTH_A_THREAD = 100  # unknowns
+_SIDE_BY_SIDE = 110_000_000  # bytes of matrices that may be solved at once
+_WORTH_A_THREAD = 250  # unknowns; with fewer, threads mostly wait for Python's lock
 
 
 def segments(mesh: Mesh) -> Segments:
@@ -103,5 +103,5 @@ def _spreads(system: System, run: Run, workers: Workers) -> bool:
     """Whether the threads should take a frequency each, and not share the blocks of one."""
     size = len(system.basis)
     fits = workers.threads * memory_needed(size) <= _SIDE_BY_SIDE and fields.count(run) <= 8
-    worth_it = size >= _WORTH_A_THREAD or system.soil is not None
+    worth_it = size * (2 if system.soil else 1) >= _WORTH_A_THREAD
     return fits and worth_it and len(run.frequencies) >= min(workers.threads, 4) > 1
