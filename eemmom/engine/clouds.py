@@ -13,6 +13,7 @@ from eemmom.engine.basis import Basis
 from eemmom.engine.kernels.layout import CENTRE, GROUP, LENGTH, RADIUS, REACH, SHAPES, TANGENT
 from eemmom.engine.panels import PANEL
 
+_HUB = 48  # pieces at one node
 _NEAR_LENGTHS = 2.6
 _NEAR_RADII = 12.01  # not 12, at which round numbers would put pairs on the very edge
 
@@ -37,18 +38,24 @@ class Cloud(NamedTuple):
         return self._replace(points=points, weights=weights, pieces=pieces)
 
 
-def partition(centres: Floats, size: int) -> list[Ints]:
-    """Indices in compact blocks of at most `size`, by cutting the longest side again and again."""
+def partition(basis: Basis, size: int) -> list[Ints]:
+    """The unknowns in compact blocks of about `size`, by cutting the longest side again and again.
+
+    The pieces at a hub stay together, since every block with one of them has them all as its halo.
+    """
 
     def cut(members: Ints, parts: int) -> list[Ints]:
         if parts == 1:
             return [np.sort(members)]
-        places = centres[members]
+        places = basis.points[members, 0]
         ordered = members[np.argsort(places[:, np.ptp(places, axis=0).argmax()], kind="stable")]
         middle = PANEL * round(len(members) * (parts // 2) / parts / PANEL)
         return cut(ordered[:middle], parts // 2) + cut(ordered[middle:], parts - parts // 2)
 
-    return cut(np.arange(len(centres)), -(-len(centres) // size))
+    hubs = np.where(basis.degrees[basis.ends] > _HUB, basis.ends, -1).max(axis=1)
+    rest = np.flatnonzero(hubs < 0)
+    blocks = cut(rest, -(-len(rest) // size)) if len(rest) else []
+    return blocks + [np.flatnonzero(hubs == hub) for hub in sorted(set(hubs[hubs >= 0].tolist()))]
 
 
 def gather(basis: Basis, block: Ints) -> Cloud:

@@ -51,30 +51,38 @@ class Factor:
     def _steps(self, matrix: Tiled) -> Iterator["_Step"]:
         """Each step follows those that it needs. The next U comes early, so that none waits."""
         count, ahead = len(self._spans), self._workers.threads + 1
-        latest: dict[int, _Step] = {}  # in each row
-        steps: list[_Step] = []
+        widest = max(map(len, self._rows))
+        rooms = [Panels(self._spans[-1].start, widest, self._dtype) for _ in range(2)]
+        older: list[_Step] = []  # the steps of column j - 2, whose room U[j] takes
+        steps: list[_Step] = []  # those of column j - 1, from the diagonal down
         for j in range(count):
-            column: list[Panels] = []  # holds U[j], which lives as long as the steps that use it
-            scaling = _Step(partial(self._scale, j, column), latest.get(j - 1), latest.get(j))
+            scaled = Panels(self._spans[j].start, len(self._rows[j]), self._dtype, rooms[j % 2])
+            scaling = _Step(partial(self._scale, j, scaled), *steps[:2], *older)
             yield from (*steps[:ahead], scaling, *steps[ahead:])
-            for i in range(j, count):
-                work = partial(self._eliminate, matrix, i, j, column)
-                latest[i] = _Step(work, scaling, latest.get(i))
-            steps = [latest[i] for i in range(j, count)]
+            older, steps = (
+                steps,
+                [
+                    _Step(
+                        partial(self._eliminate, matrix, i, j, scaled),
+                        scaling,
+                        *steps[i - j + 1 :][:1],
+                    )
+                    for i in range(j, count)
+                ],
+            )
         yield from steps
 
-    def _scale(self, j: int, column: list[Panels]) -> None:
+    def _scale(self, j: int, scaled: Panels) -> None:
         row = self._rows[j]
-        scaled = Panels(self._spans[j].start, len(row), self._dtype)
+        scaled.clear()
         for span, earlier in zip(self._spans[:j], self._rows, strict=False):
             scaled.add_product(span.start, earlier, span.start, Panels.transpose_of(row[:, span]))
-        column.append(scaled)
 
-    def _eliminate(self, matrix: Tiled, i: int, j: int, column: list[Panels]) -> None:
+    def _eliminate(self, matrix: Tiled, i: int, j: int, scaled: Panels) -> None:
         span, row = self._spans[j], self._rows[i]
         tile = matrix.tile(i, j, self._dtype)
         known = Panels(len(tile), tile.shape[1], self._dtype)
-        known.add_product(0, row, 0, column[0], lower=i == j)
+        known.add_product(0, row, 0, scaled, lower=i == j)
         np.subtract(tile, known.array(), out=row[:, span])
         if i == j:
             self.diagonal[span] = tile.diagonal()
@@ -86,17 +94,17 @@ class Factor:
 class _Step:
     """A piece of work that waits for others. If one of them fails, it is skipped."""
 
-    def __init__(self, work: Callable[[], None], *needs: "_Step | None") -> None:
-        self._work = [work]
-        self._needs = [need for need in needs if need]
+    def __init__(self, work: Callable[[], None], *needs: "_Step") -> None:
+        self._work = work
+        self._needs = needs
         self._finished = Event()
         self._succeeded = False
 
     def run(self) -> None:
         try:
             if all(need._finished.wait() and need._succeeded for need in self._needs):
-                self._work.pop()()
+                self._work()
                 self._succeeded = True
         finally:
-            self._needs = []
+            self._needs = ()  # a long chain would be freed by recursion
             self._finished.set()

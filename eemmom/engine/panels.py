@@ -14,10 +14,17 @@ PANEL = 32  # columns
 class Panels:
     """A matrix that starts as zeros. It is cut into panels, with real and imaginary parts apart."""
 
-    def __init__(self, rows: int, columns: int, dtype: Any) -> None:
+    def __init__(self, rows: int, columns: int, dtype: Any, over: "Panels | None" = None) -> None:
+        """`over` is a matrix at least as large, whose memory this one takes without clearing it."""
         self._columns = columns
         self._dtype = dtype
-        self._parts = scratch((-(-columns // PANEL), rows, 2, PANEL), np.finfo(dtype).dtype)
+        shape, real = (-(-columns // PANEL), rows, 2, PANEL), np.finfo(dtype).dtype
+        self._parts: Array = np.ndarray(shape, real, over._parts) if over else scratch(shape, real)
+        if not over:
+            self.clear()
+
+    def clear(self) -> None:
+        """Make it zeros again."""
         self._parts.fill(0)
 
     @classmethod

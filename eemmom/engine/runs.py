@@ -102,6 +102,9 @@ def _solve_run(
 def _spreads(system: System, run: Run, workers: Workers) -> bool:
     """Whether the threads should take a frequency each, and not share the blocks of one."""
     size = len(system.basis)
-    fits = workers.threads * memory_needed(size) <= _SIDE_BY_SIDE and fields.count(run) <= 8
+    fits = (
+        workers.threads * memory_needed(size, len(system.ports)) <= _SIDE_BY_SIDE
+        and fields.count(run) <= 8
+    )
     worth_it = size * (2 if system.soil else 1) >= _WORTH_A_THREAD
     return fits and worth_it and len(run.frequencies) >= min(workers.threads, 4) > 1

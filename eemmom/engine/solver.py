@@ -11,6 +11,7 @@ from eemmom.errors import Origin
 
 DENSE = 500  # unknowns up to which LAPACK's pivoted solve in double is quickest
 
+_BATCH = 1_000_000  # amplitudes
 _TOLERANCE = 1e-10  # of the amplitudes, relative to their norm
 _STALLED = 0.2  # a step of refinement that leaves more than this share of the error
 _ROUND_OFF = 1e-14  # a residual this small beside |Z|·|x| is all that doubles can give
@@ -84,9 +85,15 @@ class Solver:
         machine.require_memory(bytes_per_entry * size**2, what, self._origin)
 
 
-def memory_needed(pieces: int) -> int:
+def memory_needed(pieces: int, ports: int = 1, waves: int = 0) -> int:
     """The bytes that a solve takes, unless it has to fall back on double precision."""
-    return 32 * pieces**2 if pieces <= DENSE else 4 * pieces**2 + 12_000 * pieces
+    matrix = 32 * pieces**2 if pieces <= DENSE else 4 * pieces**2 + 10_000 * pieces
+    return matrix + 200 * pieces * (ports + min(waves, batch_size(pieces)))
+
+
+def batch_size(pieces: int) -> int:
+    """How many incident fields are solved for at once."""
+    return max(_BATCH // pieces, 16)
 
 
 def noise(rows: int, columns: int) -> Floats:

@@ -11,14 +11,13 @@ from eemmom.engine.circuit import Circuit
 from eemmom.engine.gaps import Gaps
 from eemmom.engine.loads import Loads
 from eemmom.engine.matrix import Loading, Matrix
-from eemmom.engine.solver import Solver
+from eemmom.engine.solver import Solver, batch_size
 from eemmom.engine.tiles import Tiles
 from eemmom.engine.workers import Workers
 from eemmom.mesh import Mesh
 from eemmom.model import Run
 from eemmom.results import Segments
 
-_BATCH = 1_000_000  # amplitudes that are solved for at once
 _KEPT = 2_000_000  # amplitudes that are kept for later runs
 
 
@@ -39,7 +38,7 @@ class System:
         self.runs = runs
         self.tiles = tiles
         self.basis = basis = tiles.basis
-        self.batch = max(_BATCH // len(basis), 16)  # incident fields that are solved for at once
+        self.batch = batch_size(len(basis))
         self._frequencies = {index: set(run.frequencies) for index, run in runs.items()}
         self._wanted = Counter(f for own in self._frequencies.values() for f in own)
         self._kept: dict[float, Response] = {}

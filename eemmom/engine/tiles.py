@@ -30,7 +30,7 @@ class Tiles:
     def __init__(self, basis: Basis, axis: int | None) -> None:
         self.basis = basis
         self.axis = axis
-        self.blocks = clouds.partition(basis.points[:, 0], block_size(len(basis)))
+        self.blocks = clouds.partition(basis, block_size(len(basis)))
         self._coincident = _COINCIDENT * float(basis.lengths.min())
         self._clouds = [clouds.gather(basis, block) for block in self.blocks]
         self._images = [] if axis is None else [cloud.mirrored(axis) for cloud in self._clouds]

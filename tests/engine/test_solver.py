@@ -131,3 +131,13 @@ def test_a_nearly_singular_matrix_gets_a_warning():
 def test_a_singular_matrix_gets_a_cause_and_a_line():
     with pytest.raises(InputError, match=r":6: the matrix is singular"):
         solve_text(LOOP.format(1e-8))
+
+
+def test_a_hub_of_many_wires_solves_as_one_dense_block(monkeypatch):
+    wires = "GW 1 6 0 0 0 .2 0 0 .0001\nGR 0 90\nGW 2 7 0 0 0 0 0 .25 .0001\n"
+    deck = f"CE\n{wires}GE 0\nLD 5 0 0 0 1e6\nEX 0 2 1 0 1\nXQ\n"
+    (blocked,) = solve_text(deck)
+    monkeypatch.setattr(solver, "DENSE", 10_000)
+    monkeypatch.setattr("eemmom.engine.clouds.partition", lambda basis, _: [np.arange(len(basis))])
+    (whole,) = solve_text(deck)
+    assert error(blocked.currents, whole.currents) < 1e-8
