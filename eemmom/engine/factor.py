@@ -59,17 +59,10 @@ class Factor:
             scaled = Panels(self._spans[j].start, len(self._rows[j]), self._dtype, rooms[j % 2])
             scaling = _Step(partial(self._scale, j, scaled), *steps[:2], *older)
             yield from (*steps[:ahead], scaling, *steps[ahead:])
-            older, steps = (
-                steps,
-                [
-                    _Step(
-                        partial(self._eliminate, matrix, i, j, scaled),
-                        scaling,
-                        *steps[i - j + 1 :][:1],
-                    )
-                    for i in range(j, count)
-                ],
-            )
+            older, steps = steps, []
+            for i in range(j, count):
+                work = partial(self._eliminate, matrix, i, j, scaled)
+                steps.append(_Step(work, scaling, older[i - j + 1]) if j else _Step(work))
         yield from steps
 
     def _scale(self, j: int, scaled: Panels) -> None:
@@ -106,5 +99,4 @@ class _Step:
                 self._work()
                 self._succeeded = True
         finally:
-            self._needs = ()  # a long chain would be freed by recursion
             self._finished.set()
