@@ -48,6 +48,11 @@ def find(item: Item) -> str | None:
     return _fault(item)
 
 
+def is_whole(number: object) -> bool:
+    """Whether this is an integer, Python's or NumPy's."""
+    return hasattr(number, "__index__")
+
+
 def _numbers(value: Any) -> Iterator[complex]:
     if isinstance(value, tuple | list):
         for part in value:
@@ -81,15 +86,15 @@ def _fault(item: Item) -> str | None:
 
 
 def _ports_fault(ports: Iterable[object]) -> str | None:
-    if not all(isinstance(port, Port) for port in ports):
-        return "a port must be given as Port(tag, segment)"
+    if not all(isinstance(port, Port) and all(map(is_whole, port)) for port in ports):
+        return "a port must be given as Port(tag, segment), with two integers"
     return None
 
 
 def _steps_fault(axes: Iterable[object]) -> str | None:
     for steps in axes:
-        if not isinstance(steps, Steps) or steps.size < 1 or steps.size % 1:
-            return "a range must be Steps(start, step, size), with a whole size of at least 1"
+        if not isinstance(steps, Steps) or not is_whole(steps.size) or steps.size < 1:
+            return "a range must be Steps(start, step, size), with an integer size of at least 1"
     return None
 
 

@@ -47,7 +47,10 @@ def pieces(model: Model, refine: int) -> int:
 def memory_needed(model: Model, refine: int) -> int:
     """The bytes for the matrix and for the largest solution."""
     points = max(map(_points, model.runs))
-    return engine.memory_needed(pieces(model, refine)) + BYTES_PER_ROW * points
+    ports = max(len(run.sources) + 2 * len(run.networks) for run in model.runs)
+    incident = max(waves(run) if run.incident else 0 for run in model.runs)
+    unknowns = pieces(model, refine)
+    return engine.memory_needed(unknowns, min(ports, unknowns), incident) + BYTES_PER_ROW * points
 
 
 def results_memory(model: Model) -> int:

@@ -7,12 +7,13 @@ from typing import NamedTuple
 from eemmom import engine, limits, machine, mesh
 from eemmom.api import sizes
 from eemmom.api.checks import checked
+from eemmom.api.faults import is_whole
 from eemmom.errors import InputError
 from eemmom.mesh import Mesh
 from eemmom.model import BasisName, Deck, Model
-from eemmom.results import Segments, Solution
+from eemmom.report import Solved
+from eemmom.results import Solution
 
-Solved = tuple[Model, Segments, Iterable[Solution]]  # what eemmom.report takes, for each model
 SMALL_MEMORY = 100_000_000  # bytes that are not worth asking the system about
 
 
@@ -57,8 +58,10 @@ def accept(source: Deck | Model, options: Options) -> list[Model]:
         kind = type(source).__name__
         raise TypeError(f"expected a Deck or a Model, not a {kind}: eemmom.read(path) gives one")
     for name, count in ("refine", options.refine), ("threads", options.threads):
-        if count is not None and not (hasattr(count, "__index__") and count >= 1):
+        if count is not None and not (is_whole(count) and count >= 1):
             raise InputError(f"{name} must be a whole number of at least 1, not {count!r}")
+    if isinstance(source, Deck) and not source.models:
+        raise InputError("there is nothing to solve: the deck has no model")
     models, rows = [], 0
     for given in source.models if isinstance(source, Deck) else [source]:
         model = checked(replace(given, basis=options.basis) if options.basis else given)

@@ -79,6 +79,8 @@ def tabulated(text: str, name: str) -> Factor:
     rows: list[Case] = []
     try:
         for cells in reader:
+            if delimiter == ";":  # as spreadsheets save it where the decimal mark is a comma
+                cells = [cell.replace(",", ".") if "(" not in cell else cell for cell in cells]
             if any(row := tuple(map(str.strip, cells))):
                 if not all(row) or (rows and len(row) != len(rows[0])):
                     cause = "each row needs one value for each symbol of the first row"
@@ -106,7 +108,13 @@ def _range(text: str) -> _Range:
 
 
 def _list(text: str) -> list[Case]:
-    values = [value.strip() for value in text.split(",")]
+    values = [""]
+    for piece in text.split(","):
+        if values[-1].count("(") > values[-1].count(")"):  # as in max(a, b)
+            values[-1] += f",{piece}"
+        else:
+            values.append(piece)
+    values = [value.strip() for value in values[1:]]
     if not all(values):
         raise InputError("a value in the list is empty")
     return [(value,) for value in values]

@@ -1,10 +1,10 @@
-"""The frequencies of one model, spread over workers."""
+"""The frequencies of one deck, spread over workers."""
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 
 from eemmom import engine
 from eemmom.api.solving import Job, require_room
@@ -13,35 +13,47 @@ from eemmom.model import Run
 from eemmom.results import Solution
 
 
-def spread(job: Job, workers: Workers, each: int = 1) -> Iterator[Solution]:
-    """What `job.solutions()` gives without a fast sweep. A task has `each` frequencies."""
-    parts = [
-        (run, first) for run in job.model.runs for first in range(0, len(run.frequencies), each)
-    ]
-    tasks = (
-        replace(run, frequencies=run.frequencies[first : first + each]) for run, first in parts
-    )
+@contextmanager
+def spread(jobs: Sequence[Job], workers: Workers, each: int) -> Iterator[list[Iterator[Solution]]]:
+    """Each job's solutions, to be read in order. A task solves `each` frequencies directly."""
+    runs = [(job, run) for job in jobs for run in job.model.runs]
+    tasks = (_part(job, run, first, each) for job, run in runs for first in _firsts(run, each))
+    with workers.map(_solve, tasks, sum(len(_firsts(run, each)) for _, run in runs)) as outcomes:
+        ordered = in_order(outcomes)
+        yield [_gathered(job, each, ordered) for job in jobs]
+
+
+def _firsts(run: Run, each: int) -> range:
+    return range(0, len(run.frequencies), each)
+
+
+def _part(job: Job, run: Run, first: int, each: int) -> Job:
+    run = replace(run, frequencies=run.frequencies[first : first + each])
+    return job._replace(model=replace(job.model, runs=(run,)))
+
+
+def _solve(job: Job, share: Share) -> Outcome[list[Solution]]:
+    def action() -> list[Solution]:
+        threads = job.options.threads or share.threads
+        options = job.options._replace(threads=threads, fast_sweep=False)
+        require_room(job.model, options)
+        return list(job._replace(options=options).solutions())
+
+    return attempt(action, strict=False)
+
+
+def _gathered(
+    job: Job, each: int, outcomes: Iterator[Outcome[list[Solution]]]
+) -> Iterator[Solution]:
     segments = engine.segments(job.mesh)
-    work = partial(_solve, job._replace(model=replace(job.model, runs=())))
-    said = set()
-    with workers.map(work, tasks, len(parts)) as outcomes:
-        for (run, _), outcome in zip(parts, in_order(outcomes), strict=True):
-            for notice in outcome.notices:
-                # Each task warns of its own frequencies, but a run warns once of each kind.
+    for run in job.model.runs:
+        said = set()  # each task warns of its own frequencies, but a run warns once of each kind
+        for _ in _firsts(run, each):
+            solutions, failure, notices = next(outcomes)
+            for notice in notices:
                 if (kind := (notice.origin, re.split(r" at \d", notice.cause)[0])) not in said:
                     said.add(kind)
                     warnings.warn(notice, stacklevel=1)
-            if outcome.failure:
-                raise outcome.failure
-            for solution in outcome.value or ():
-                yield replace(solution, run=run, segments=segments)
-
-
-def _solve(job: Job, run: Run, share: Share) -> Outcome[list[Solution]]:
-    def action() -> list[Solution]:
-        model = replace(job.model, runs=(run,))
-        options = job.options._replace(threads=job.options.threads or share.threads)
-        require_room(model, options)
-        return list(Job(model, job.mesh, options).solutions())
-
-    return attempt(action, strict=False)
+            if failure:
+                raise failure
+            yield from (replace(found, run=run, segments=segments) for found in solutions or ())

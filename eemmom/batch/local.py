@@ -11,6 +11,7 @@ import threading
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import chain
 from multiprocessing.connection import Connection, wait
 from typing import Any, Generic
 
@@ -74,6 +75,10 @@ class _Pool(Generic[Task, Value]):
                         again.append(entry)
                     else:
                         finished.append((entry[0], outcome))
+            elif not self._idle:  # no process could be started, so this one does the work
+                rest = chain(again, waiting)
+                yield from ((index, self._work(task, whole)) for index, task in rest)
+                return
             elif again:
                 index, task = again.popleft()
                 outcome = self._receive(self._send(task, whole))
@@ -82,7 +87,7 @@ class _Pool(Generic[Task, Value]):
                 return
 
     def grow(self, count: int) -> None:
-        """Start more processes. A fork starts warm, but is safe only on Linux without threads."""
+        """Start up to `count` more. A fork starts warm, but is safe only on Linux, unthreaded."""
         safe = sys.platform == "linux" and threading.active_count() == 1
         context: Any = multiprocessing.get_context("fork" if safe else "spawn")
         for _ in range(count):
@@ -90,9 +95,8 @@ class _Pool(Generic[Task, Value]):
                 ours, theirs = context.Pipe()
                 process = context.Process(target=_serve, args=(theirs, self._work), daemon=True)
                 process.start()
-            except OSError as error:
-                cause = f"cannot start a worker process: {error.strerror}; try fewer --jobs"
-                raise MachineError(cause) from None
+            except OSError:  # no more processes or open files are allowed
+                return
             theirs.close()
             self._processes[ours] = process
             self._idle.append(ours)

@@ -1,5 +1,6 @@
 """Errors, warnings and notes as the lines that a user reads."""
 
+import os
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -23,6 +24,19 @@ def describe(problem: Failure | Notice, fallback: str = "eemmom") -> str:
         line += f' (in "{card}")'
     # A deck's control characters must not reach a terminal.
     return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in line)
+
+
+def as_failure(error: Exception) -> Failure:
+    """Any exception as one that a user can be shown. An unforeseen one says where it arose."""
+    if isinstance(error, Failure):
+        return error
+    if isinstance(error, MemoryError):
+        return MachineError("out of memory")
+    from traceback import extract_tb
+
+    frame = extract_tb(error.__traceback__)[-1]
+    place = f"{os.path.basename(frame.filename)}:{frame.lineno}"
+    return MachineError(f"a fault in eemmom: {type(error).__name__} at {place}: {error}")
 
 
 @contextmanager

@@ -6,8 +6,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from eemmom.api import sizes
 from eemmom.api.solving import SMALL_MEMORY, Job, Options, accept, meshed, require_room
-from eemmom.batch.notices import Failure, Notice, watching
-from eemmom.errors import InputError, MachineError
+from eemmom.batch.notices import Failure, Notice, as_failure, watching
 from eemmom.model import Deck, Model
 
 Task = TypeVar("Task")
@@ -53,15 +52,10 @@ def attempt(action: Callable[[], Value], strict: bool) -> Outcome[Value]:
     try:
         with watching(notices.append, strict):
             return Outcome(action(), None, tuple(notices))
-    except (InputError, MachineError) as error:
-        failure = error
-    except MemoryError:
-        failure = MachineError("out of memory")
     except Crowded:
         raise
     except Exception as error:
-        failure = MachineError(f"a fault in eemmom: {type(error).__name__}: {error}")
-    return Outcome(None, failure, tuple(notices))
+        return Outcome(None, as_failure(error), tuple(notices))
 
 
 def prepare_within(

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
-from eemmom.batch.notices import describe, watching
+from eemmom.batch.notices import as_failure, describe, watching
 from eemmom.cli.console import Console
 from eemmom.cli.parsers import parse
-from eemmom.errors import InputError, MachineError
+from eemmom.errors import InputError
 
 _BLAS_THREADS = (
     "OPENBLAS_NUM_THREADS",
@@ -21,7 +21,6 @@ _BLAS_THREADS = (
     "BLIS_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
-_READER_LEFT = 141  # what a shell reports for SIGPIPE
 
 
 def main() -> NoReturn:
@@ -40,28 +39,20 @@ def main() -> NoReturn:
 
 
 def run(words: Sequence[str]) -> int:
-    """Carry out a command line, and return its exit status (docs/limits.md)."""
+    """Carry out a command line, and return its exit status (docs/commands.md)."""
     console = Console()
     try:
         return _dispatch(words, console)
-    except InputError as error:
-        console.say(describe(error))
-        return 2
-    except MachineError as error:
-        console.say(describe(error))
-        return 3
-    except MemoryError:
-        console.say("eemmom: out of memory")
-        return 3
-    except BrokenPipeError:
-        return _READER_LEFT
+    except Exception as error:
+        console.say(describe(as_failure(error)))
+        return 2 if isinstance(error, InputError) else 3
 
 
 def _dispatch(words: Sequence[str], console: Console) -> int:
     try:
         command, arguments = parse(words)
     except SystemExit:  # after --help or --version
-        console.print([])
+        console.print([""])  # to flush it
         return 0
     console.quiet = arguments.quiet
     with watching(console.show, arguments.strict):

@@ -29,9 +29,9 @@ def run(arguments: Namespace, console: Console) -> int:
     with many.solved(list(names), arguments, console) as outcomes:
         found = {path: _judge(path, each, goldens[path], arguments) for path, each in outcomes}
     verdicts = [found[path] for path in names]
+    console.print(_summary(verdicts))
     if arguments.junit is not None:
         common.deliver([junit.render(verdicts)], arguments.junit, console)
-    console.print(_summary(verdicts))
     return 0 if all(verdict.state in ("passed", "updated") for verdict in verdicts) else 1
 
 
@@ -44,8 +44,10 @@ def _judge(path: str, outcome: Outcome[decks.Output], golden: str, arguments: Na
         expected = files.read_text(golden)
     except InputError as error:
         if not arguments.update:
-            advice = "" if os.path.exists(golden) else "; --update writes the missing file"
-            return Verdict(path, "failed", (describe(error) + advice,))
+            missing = f"{golden}: the golden report is missing; --update writes it"
+            return Verdict(
+                path, "failed", (describe(error) if os.path.exists(golden) else missing,)
+            )
         expected = None
     if text == expected:
         return Verdict(path, "passed")

@@ -21,17 +21,19 @@ class Console:
         self._advance: Callable[[], None] = lambda: None
         self._aside: Callable[[], AbstractContextManager[None]] = nullcontext
 
-    def print(self, chunks: Iterable[str]) -> None:
-        """Write to stdout, each chunk as it comes."""
+    def print(self, chunks: Iterable[str]) -> bool:
+        """Write to stdout, each chunk as it comes. False if its reader left, which is no fault."""
         if sys.stdout is None:
             raise MachineError("cannot write: standard output is closed")
         aside = self._aside if sys.stdout.isatty() else nullcontext
         for chunk in chunks:
             with write_failures("<stdout>"), aside():
-                sys.stdout.write(chunk)
-                sys.stdout.flush()
-        with write_failures("<stdout>"):
-            sys.stdout.flush()
+                try:
+                    sys.stdout.write(chunk)
+                    sys.stdout.flush()
+                except BrokenPipeError:
+                    return False
+        return True
 
     def say(self, line: str) -> None:
         """Write a line to stderr, if it will take one."""

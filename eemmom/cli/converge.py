@@ -27,7 +27,8 @@ def run(arguments: Namespace, console: Console) -> int:
     for level in refinements(deck, common.options(arguments), arguments.max_segments, watch):
         heading = "" if levels else "refine  segments  largest error\n"
         worst = f"{level.worst:15.2%}" if levels else ""
-        console.print([f"{heading}{level.refine:6}{level.segments:10}{worst}\n"])
+        if not console.print([f"{heading}{level.refine:6}{level.segments:10}{worst}\n"]):
+            return 0
         levels.append(level)
         if settled := len(levels) >= _FEWEST_MESHES and level.worst <= arguments.tolerance:
             break

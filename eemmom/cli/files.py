@@ -56,21 +56,15 @@ def read_text(path: str) -> str:
 def write(path: str, chunks: Iterable[str | bytes]) -> None:
     """Write a file. If making the chunks fails, or a signal comes, any old file stays as it was."""
     if is_stream(path):
-        _pour(path, "ab", chunks, path)
+        with suppress(BrokenPipeError):  # a reader may leave, as on stdout
+            _pour(path, "ab", chunks, path)
         return
     target = os.path.realpath(path)
     draft = os.path.join(os.path.dirname(target), f".eemmom-{os.urandom(6).hex()}.draft")
     with _removing(draft):
         _pour(draft, "xb", chunks, path)
         with write_failures(path):
-            install(draft, target)
-
-
-def install(draft: str, target: str) -> None:
-    """Put a finished file in the place of `target`, with the permissions that it had."""
-    with suppress(OSError):
-        os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
-    os.replace(draft, target)
+            _install(draft, target)
 
 
 def is_stream(path: str) -> bool:
@@ -99,9 +93,11 @@ def write_failures(name: str) -> Iterator[None]:
         raise kind(f"cannot write: {error.strerror}", Origin(name)) from None
 
 
-def encoded(chunk: str | bytes) -> bytes:
-    """The bytes that a file gets, whatever the locale."""
-    return chunk.encode(errors="backslashreplace") if isinstance(chunk, str) else chunk
+def _install(draft: str, target: str) -> None:
+    """Put a finished file in the place of `target`, with the permissions that it had."""
+    with suppress(OSError):
+        os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
+    os.replace(draft, target)
 
 
 def _pour(path: str, mode: str, chunks: Iterable[str | bytes], name: str) -> None:
@@ -109,8 +105,9 @@ def _pour(path: str, mode: str, chunks: Iterable[str | bytes], name: str) -> Non
         file = open(path, mode)  # noqa: SIM115 (an error in closing must not hide the first one)
     try:
         for chunk in chunks:
+            content = chunk.encode(errors="backslashreplace") if isinstance(chunk, str) else chunk
             with write_failures(name):
-                file.write(encoded(chunk))
+                file.write(content)
         with write_failures(name):
             file.close()
     finally:
@@ -130,9 +127,12 @@ def _identity(file: str | int) -> tuple[int, int] | None:
 def _removing(draft: str) -> Iterator[None]:
     """Remove the draft at the end, or before a signal ends the process."""
 
+    owner = os.getpid()
+
     def remove() -> None:
-        with suppress(OSError):
-            os.unlink(draft)
+        if os.getpid() == owner:  # a forked worker inherits the handlers
+            with suppress(OSError):
+                os.unlink(draft)
 
     def stop(number: int, _: object) -> None:
         remove()

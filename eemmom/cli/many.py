@@ -13,12 +13,12 @@ from eemmom.cli.console import Console
 from eemmom.errors import InputError
 
 
-def run(paths: list[str], arguments: Namespace, console: Console) -> int:
+def run(paths: list[str], form: str, arguments: Namespace, console: Console) -> int:
     """Write each deck's file as it finishes. A deck that fails leaves any old file as it was."""
     names, inputs = decks.output_names(paths), files.Inputs(paths)
     files.make_folder(arguments.out_dir)
     failed = 0
-    with solved(list(names), arguments, console, arguments.format, arguments.table) as outcomes:
+    with solved(list(names), arguments, console, form, arguments.table) as outcomes:
         for path, (output, failure, _) in outcomes:
             if output:
                 target = os.path.join(arguments.out_dir, names[path] + output.suffix)
@@ -49,7 +49,7 @@ def solved(
     options, symbols = common.options(arguments), dict(arguments.set)
     order = decks.Order(options, symbols, arguments.strict, form, table)
     with (
-        spreading.workers(arguments) as workers,
+        spreading.workers(arguments.cluster, arguments.jobs) as workers,
         decks.solve_all(paths, order, workers) as outcomes,
         console.progress(len(paths), "deck"),
     ):

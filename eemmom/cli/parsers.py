@@ -60,7 +60,12 @@ def parse(words: Sequence[str]) -> tuple[str, argparse.Namespace]:
     """The command's name, which is also that of its module, and its arguments."""
     if words and words[0] in COMMANDS:
         return words[0], COMMANDS[words[0]]().parse_intermixed_args(words[1:])
-    return "solve", _solve().parse_intermixed_args(words)
+    parser = _solve()
+    arguments, unknown = parser.parse_known_intermixed_args(words)
+    if unknown:
+        late = [f"; the command {word} must come first" for word in words if word in COMMANDS]
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}{''.join(late[:1])}")
+    return "solve", arguments
 
 
 def _solve() -> Parser:
@@ -73,7 +78,8 @@ def _solve() -> Parser:
     parser.option("-o --output", "FILE", "write here, and not to stdout")
     parser.option("--out-dir", "DIR", "write one file for each deck here")
     forms = ["text", "json", "csv", "touchstone"]
-    parser.option("--format", "NAME", f"{', '.join(forms)}", choices=forms, default="text")
+    form = f"{', '.join(forms)} (default: text, unless FILE ends in .json, .csv, .s1p, ...)"
+    parser.option("--format", "NAME", form, choices=forms)
     tables = f"for csv: {', '.join(report.TABLES)} (default: feeds, or rcs)"
     parser.option("--table", "NAME", tables, choices=report.TABLES)
     _add_solving(parser)

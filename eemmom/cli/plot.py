@@ -2,6 +2,7 @@
 
 import os
 from argparse import Namespace
+from collections.abc import Iterator
 
 from eemmom.api import sizes
 from eemmom.api.solving import prepare, require_room_for_results
@@ -27,10 +28,13 @@ def run(arguments: Namespace, console: Console) -> int:
     jobs = prepare(deck, common.options(arguments))
     models = [job.model for job in jobs]
     require_room_for_results(models, "the results to draw")
-    with console.progress(sizes.total_solutions(models), "solution"):
+
+    def picture() -> Iterator[bytes]:  # made once its file is open, so that a bad name shows first
         results = [job.solved(console.counted(job.solutions())) for job in jobs]
-        picture = plot.render(results, arguments.kind, image_format, frequency)
-    files.write(output, [picture])
+        yield plot.render(results, arguments.kind, image_format, frequency)
+
+    with console.progress(sizes.total_solutions(models), "solution"):
+        files.write(output, picture())
     if arguments.output is None:
         note(f"wrote {output}")
     return 0

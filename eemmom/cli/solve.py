@@ -3,35 +3,37 @@
 import os
 from argparse import Namespace
 from collections.abc import Iterator
+from contextlib import contextmanager
 
 from eemmom import machine
 from eemmom.api import formats, sizes
-from eemmom.api.solving import Job, Solved, accept, meshed, prepare
+from eemmom.api.solving import Job, accept, meshed, prepare
 from eemmom.cli import common, files
 from eemmom.cli.console import Console
 from eemmom.cli.parsers import COMMANDS
-from eemmom.errors import InputError
+from eemmom.errors import InputError, Origin, warn
+from eemmom.model import Model
 from eemmom.results import Solution
 
 
 def run(arguments: Namespace, console: Console) -> int:
     """Solve one deck here or on a cluster, or hand many to `eemmom.cli.many`."""
-    paths = _paths(arguments)
-    if arguments.table:
-        if arguments.format not in ("text", "csv"):
-            raise InputError(f"--table is for --format csv, not {arguments.format}")
-        arguments.format = "csv"
+    paths, form = _paths(arguments), _format(arguments)
     if arguments.out_dir is not None:
         from eemmom.cli import many
 
-        return many.run(paths, arguments, console)
+        return many.run(paths, form, arguments, console)
     deck, options = common.read(paths[0], arguments), common.options(arguments)
     if arguments.cluster is None:
-        options = options._replace(threads=options.threads or arguments.jobs)
-        jobs = prepare(deck, options)
-        _write([job.solved(console.counted(_solutions(job))) for job in jobs], arguments, console)
-    else:
-        _on_cluster([meshed(model, options) for model in accept(deck, options)], arguments, console)
+        jobs = prepare(deck, options._replace(threads=options.threads or arguments.jobs))
+    else:  # the workers need the memory, and this machine does not
+        jobs = [meshed(model, options) for model in accept(deck, options)]
+    output = _output(arguments, form, jobs[0].model)
+    files.Inputs(paths).protect(output)
+    total = sizes.total_solutions(job.model for job in jobs)
+    with _solutions(jobs, arguments) as found, console.progress(total, "solution"):
+        results = list(map(Job.solved, jobs, map(console.counted, found)))
+        common.deliver(formats.render(results, form, arguments.table), output, console)
     return 0
 
 
@@ -49,31 +51,38 @@ def _paths(arguments: Namespace) -> list[str]:
     return list(paths)
 
 
-def _solutions(job: Job) -> Iterator[Solution]:
-    """Solve in this process, or a long sweep of a small model in several."""
-    each = sizes.frequencies_per_task(job.model, len(job.mesh.ends))
-    if not each or (job.options.threads or machine.cores()) == 1:
-        return job.solutions()
-    from eemmom.batch import frequencies
-    from eemmom.batch.local import Local
-
-    alone = job._replace(options=job.options._replace(threads=1))
-    return frequencies.spread(alone, Local(job.options.threads), each)
+def _format(arguments: Namespace) -> str:
+    if arguments.table and arguments.format not in (None, "csv"):
+        raise InputError(f"--table is for --format csv, not {arguments.format}")
+    return (
+        "csv" if arguments.table else arguments.format or formats.named_by(arguments.output or "")
+    )
 
 
-def _on_cluster(jobs: list[Job], arguments: Namespace, console: Console) -> None:
-    from eemmom.batch import frequencies
+def _output(arguments: Namespace, form: str, model: Model) -> str | None:
+    output: str | None = arguments.output
+    suffix = formats.suffix(form, model)
+    if output is None and arguments.input not in (None, "-"):
+        return str(os.path.splitext(arguments.input)[0] + suffix)
+    is_numbered = form == "touchstone" == formats.named_by(output or "") and model.runs[0].sources
+    if output and is_numbered and not output.lower().endswith(suffix):
+        cause = f"readers take the number of ports from the name, so it should end in {suffix}"
+        warn(cause, Origin(output))
+    return output
+
+
+@contextmanager
+def _solutions(jobs: list[Job], arguments: Namespace) -> Iterator[list[Iterator[Solution]]]:
+    """Solve on a cluster, in this process, or a long sweep of a small model in several."""
+    each, threads = 1, jobs[0].options.threads
+    if arguments.cluster is None:
+        each = min(sizes.frequencies_per_task(job.model, len(job.mesh.ends)) for job in jobs)
+        if not each or (threads or machine.cores()) == 1:
+            yield [job.solutions() for job in jobs]
+            return
+        jobs = [job._replace(options=job.options._replace(threads=1)) for job in jobs]
+    from eemmom.batch.frequencies import spread
     from eemmom.cli import spreading
 
-    with spreading.workers(arguments) as cluster:
-        results = [job.solved(console.counted(frequencies.spread(job, cluster))) for job in jobs]
-        _write(results, arguments, console)
-
-
-def _write(results: list[Solved], arguments: Namespace, console: Console) -> None:
-    output, models = arguments.output, [model for model, _, _ in results]
-    if output is None and arguments.input not in (None, "-"):
-        output = os.path.splitext(arguments.input)[0] + formats.suffix(arguments.format, models[0])
-    files.Inputs(_paths(arguments)).protect(output)
-    with console.progress(sizes.total_solutions(models), "solution"):
-        common.deliver(formats.render(results, arguments.format, arguments.table), output, console)
+    with spreading.workers(arguments.cluster, threads) as pool, spread(jobs, pool, each) as found:
+        yield found

@@ -92,7 +92,7 @@ def _solved(
     plan: Sweep, cases: Cases, done: int, arguments: Namespace, console: Console
 ) -> Iterator[Iterator[Finished]]:
     with (
-        spreading.workers(arguments) as workers,
+        spreading.workers(arguments.cluster, arguments.jobs) as workers,
         sweep.solve_all(plan, cases, done, workers) as finished,
         console.progress(cases.count, "case", done),
     ):

@@ -1,7 +1,7 @@
 """Results as text, data and pictures, and the comparison of two reports.
 
-The modules `text`, `json`, `csv`, `touchstone` and `plot` each have a `render` that takes a deck's
-`Results`. This one only names their choices, and imports nothing.
+The modules `text`, `json`, `csv`, `touchstone` and `plot` each have a `render` that takes each
+model of a deck as `Solved`. This one only names their choices, and imports nothing.
 """
 
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from eemmom.model import Model
     from eemmom.results import Segments, Solution
 
-Results: TypeAlias = Iterable[tuple["Model", "Segments", Iterable["Solution"]]]
+Solved: TypeAlias = tuple["Model", "Segments", Iterable["Solution"]]
 
 TABLES = (
     "feeds",

@@ -1,15 +1,15 @@
 """Every result as one JSON document, written a solution at a time. See docs/data.md."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
-from eemmom.report import Results, records, runs, tables
+from eemmom.report import Solved, records, runs, tables
 from eemmom.results import Pattern, Solution
 
 VERSION = 1  # rises only when a name goes or changes its meaning
 
 
-def render(results: Results) -> Iterator[str]:
+def render(results: Sequence[Solved]) -> Iterator[str]:
     """The document in chunks, with one line for each structure and each solution."""
     yield _opened({"schema": "eemmom", "version": VERSION}, "models")
     for index, (model, segments, solutions) in enumerate(results):

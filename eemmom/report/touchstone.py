@@ -1,19 +1,19 @@
 """The S matrix of all the feeds as a Touchstone 1.1 file. See docs/data.md."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from eemmom.arrays import Complexes
 from eemmom.errors import InputError
 from eemmom.model import Model
-from eemmom.report import Results, runs
+from eemmom.report import Solved, runs
 from eemmom.report.tables import plain
 
 _PER_LINE = 8  # numbers, which is the format's limit of four values
 
 
-def render(results: Results) -> Iterator[str]:
+def render(results: Sequence[Solved]) -> Iterator[str]:
     """The file in chunks. The format needs each frequency once, in rising order."""
     (model, segments, solutions), *others = results
     if others:

@@ -100,6 +100,7 @@ def test_warnings_have_a_type_and_a_cause():
         ({"sources": (replace(FEED, volts=0),)}, "every feed is zero"),
         ({"sources": (replace(FEED, volts=math.inf),)}, "not finite"),
         ({"sources": (VoltageSource((1, 6)),)}, "Port"),
+        ({"sources": (VoltageSource(Port(1, 11 / 2)),)}, "two integers"),
         ({"sources": (VoltageSource(Port(1, 12)),)}, "no segment 12"),
         ({"sources": (Port(1, 6),)}, "expected a VoltageSource"),
         ({"incident": WAVE}, "not both"),
@@ -120,6 +121,13 @@ def test_a_degenerate_run_gets_a_cause(changes, cause):
 def test_a_bad_option_is_refused_before_the_stream_is_read(option):
     with pytest.raises(InputError, match=next(iter(option))):
         eemmom.stream(DIPOLE, **option)
+
+
+def test_a_bad_format_or_an_empty_deck_is_refused_at_the_call():
+    with pytest.raises(InputError, match="xml"):
+        eemmom.render(DIPOLE, "xml")
+    with pytest.raises(InputError, match="no model"):
+        eemmom.render(eemmom.Deck(()))
 
 
 def test_a_path_is_not_a_deck():

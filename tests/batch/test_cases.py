@@ -14,6 +14,7 @@ from eemmom.batch.decks import output_names
         ("-0.3:0.1:5", "-0.3 -0.2 -0.1 0 0.1"),
         ("3mm:1mm:3", "3mm 2mm 1mm"),
         ("5:9:1", "5"),
+        ("max(1,min(a,2)),(3)", "max(1,min(a,2)) (3)"),
         ("1, 2*a ,#12", "1 2*a #12"),
     ],
 )
@@ -27,6 +28,11 @@ def test_ranges_and_lists(values, expected):
 def test_bad_values_are_refused(values):
     with pytest.raises(InputError, match="--vary a="):
         varied("a", values)
+
+
+def test_semicolons_go_with_decimal_commas():
+    table = tabulated("a;b\n0,5;-1,25mm\n0.5;max(1,2)\n", "c.csv")
+    assert table.rows == [("0.5", "-1.25mm"), ("0.5", "max(1,2)")]
 
 
 def test_a_symbol_cannot_vary_twice():

@@ -55,5 +55,13 @@ def test_a_death_is_retried_and_costs_no_other_task(tmp_path):
     assert "died" in str(fatal.failure)
 
 
+def test_the_work_is_done_here_if_no_process_can_be_started(monkeypatch):
+    def refuse(_):
+        raise BlockingIOError
+
+    monkeypatch.setattr("multiprocessing.process.BaseProcess.start", refuse)
+    assert [each.value for each in outcomes([1, 2])] == [Share(4, None)] * 2
+
+
 def test_even_an_unforeseen_fault_fails_only_its_task():
     assert "ZeroDivisionError" in str(attempt(lambda: 1 / 0, strict=False).failure)

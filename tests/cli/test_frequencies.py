@@ -16,8 +16,9 @@ def both_ways(deck):
 
 
 def test_the_report_is_the_same():
-    alone, shared = both_ways(long_wire("12", 200) + "EX 1 2 1 0 30 0 0 20\nXQ\n")
-    assert alone[0].count("FREQUENCY :") >= 400
+    waves = "EX 1 2 1 0 30 0 0 20\nXQ\n"
+    alone, shared = both_ways(long_wire("12", 100) + waves + "NX\n" + long_wire("9", 200))
+    assert alone[0].count("FREQUENCY :") == 400
     assert shared == alone
 
 
@@ -27,3 +28,11 @@ def test_a_warning_is_given_once():
     )
     assert alone[1].count("nearly singular") == 1
     assert shared[1:] == alone[1:]
+
+
+def test_a_fault_at_a_later_frequency_cuts_the_report_short():
+    alone, shared = both_ways("GA 1 12 1 0 360 .001\nGE\nEX 0 1 1 0 1\nFR 1 200 0 0 1e-4 .95\nXQ\n")
+    assert "matrix is singular" in alone[1]
+    assert shared[1:] == (alone[1], 2)
+    assert "FREQUENCY :" in shared[0]
+    assert "END OF REPORT" not in shared[0]

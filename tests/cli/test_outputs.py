@@ -1,13 +1,16 @@
 """Output appears whole or not at all, and never replaces the input."""
 
 import errno
+import multiprocessing
 import os
+import signal
 from pathlib import Path
 
 import pytest
 from cli.harness import BROKEN, DIPOLE, SWEPT, start
 
 from eemmom import InputError, engine
+from eemmom.cli import files
 
 
 @pytest.mark.parametrize("link", [None, os.link, os.symlink])
@@ -64,6 +67,19 @@ def test_a_failure_part_way_leaves_no_file_and_a_cut_report_fails_compare(comman
     status, out, _ = command("compare cut.out cut.out")
     assert status == 1
     assert "cut short" in out
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_a_signal_to_a_forked_worker_leaves_the_draft_alone():
+    def chunks():
+        fork = multiprocessing.get_context("fork")
+        worker = fork.Process(target=signal.raise_signal, args=(signal.SIGTERM,))
+        worker.start()
+        worker.join()
+        yield str(worker.exitcode)
+
+    files.write("a.out", chunks())
+    assert Path("a.out").read_text() == str(-signal.SIGTERM)
 
 
 def test_a_link_and_permissions_survive_a_new_report(command):

@@ -32,7 +32,7 @@ def test_it_ends_quietly_when_its_reader_leaves(words):
         process.stdout.readline()
         process.stdout.close()
         assert process.stderr.read() == ""
-    assert process.returncode == 141
+    assert process.returncode == 0
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
@@ -56,6 +56,18 @@ def test_busy_workers_end_with_the_command(send, number):
         # The workers hold these pipes too, which close only when the last of them has gone.
         assert process.communicate(timeout=30) == ("", "")
     assert not Path("a.csv").exists()
+
+
+def test_a_verdict_outlives_its_reader():
+    reading, writing = os.pipe()
+    os.close(reading)
+    with start(
+        "check", "dipole.in", "--golden", "g", "--junit", "j.xml", stdout=writing
+    ) as process:
+        os.close(writing)
+        assert process.stderr.read() == ""
+    assert process.returncode == 1
+    assert "missing" in Path("j.xml").read_text()
 
 
 def test_long_work_shows_a_bar_on_a_terminal():

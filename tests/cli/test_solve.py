@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 import pytest
-from cli.harness import BROKEN, COARSE, DIPOLE, NEC2C_OHMS, SWEPT, long_wire
+from cli.harness import BROKEN, COARSE, DIPOLE, NEC2C_OHMS, SCATTERER, SWEPT, long_wire
 
 import eemmom
 from eemmom import machine
@@ -80,6 +80,51 @@ def test_a_table_implies_csv(command):
     assert isinstance(json.loads(command("dipole.in --format json").out), dict)
 
 
+@pytest.mark.parametrize(
+    ("output", "flags"),
+    [
+        ("a.JSON", "--format json"),
+        ("a.csv", "--format csv"),
+        ("a.s1p", "--format touchstone"),
+        ("a.json.txt", ""),
+        ("a.csv --format text", ""),
+    ],
+)
+def test_the_format_follows_the_files_name_unless_it_is_given(command, output, flags):
+    assert command(f"dipole.in -o {output}") == (0, "", "")
+    assert Path(output.split()[0]).read_text() == command(f"dipole.in {flags}").out
+
+
+def test_a_touchstone_name_with_the_wrong_number_of_ports_gets_a_warning(command):
+    status, _, err = command("dipole.in -o a.s2p")
+    assert status == 0
+    assert "should end in .s1p" in err
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("dipole.in --table near", "needs a near field"),
+        ("dipole.in --table rcs", "needs a plane wave"),
+        ("- --format touchstone", "needs feeds"),
+        ("plot dipole.in --kind near", "needs a near field"),
+        ("plot dipole.in -o nowhere/a.png", "cannot write"),
+    ],
+)
+def test_an_output_that_cannot_be_had_is_refused_before_solving(command, monkeypatch, line, cause):
+    monkeypatch.setattr("eemmom.engine.solve", lambda *_, **__: map(pytest.fail, ["solved"]))
+    status, out, err = command(line, SCATTERER)
+    assert (status, out) == (2, "")
+    assert cause in err
+
+
+def test_an_unforeseen_fault_gets_one_line_that_says_where(command, monkeypatch):
+    monkeypatch.setattr("eemmom.engine.solve", lambda *_, **__: 1 / 0)
+    status, out, err = command("dipole.in")
+    assert (status, out) == (3, "")
+    assert re.fullmatch(r".*a fault in eemmom: ZeroDivisionError at test_solve.py:\d+: .*\n", err)
+
+
 def test_warnings_are_shown_hidden_or_made_errors(command):
     plain, quiet, strict = (command(f"- {flag}", COARSE) for flag in ("", "--quiet", "--strict"))
     assert plain.status == 0
@@ -122,7 +167,9 @@ def test_control_characters_in_a_card_do_not_reach_the_terminal(command):
         ("dipole.in --format json --table feeds", "--table"),
         ("dipole.in out.txt", "--out-dir"),
         ("dipole.in -o a --out-dir b", "not both"),
+        ("dipole.in --format text --table feeds", "--table"),
         ("swep dipole.in", "sweep"),
+        ("-q sweep dipole.in --vary mhz=300", "sweep must come first"),
     ],
 )
 def test_bad_usage_gets_one_line_and_status_2(command, line, cause):

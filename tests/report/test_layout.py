@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from report.reading import figure, render, table
+from report.reading import BENT, figure, render, table
 
 FOLDER = Path(__file__).with_name("nec2c")
 
@@ -39,8 +39,37 @@ def test_the_structure_is_nec2cs_to_the_letter():
         report[report.index("  WIRE  ") : report.index("- FREQUENCY -")]
         for report in reports("circuit")
     )
-    ours = [line for line in ours.splitlines() if line and "BASIS FUNCTIONS" not in line]
-    assert ours == [line for line in theirs.splitlines() if line]
+    ours = re.sub(r".*(BASIS FUNCTIONS|DATA CARD).*", "", ours)
+    assert [*filter(None, ours.splitlines())] == [*filter(None, theirs.splitlines())]
+
+
+def test_the_ground_loads_and_feeds_are_echoed_as_by_nec2c():
+    cards = "GN 0 4 0 0 13 .005 2 .001\nLD 3 1 2 4 1 2 3\nLD 5 0 0 0 5e7\nEX 0 1 6 0 1 -2\n"
+    assert re.findall("  DATA CARD.*", render("GW 1 11 0 0 1 0 0 1.5 .001\nGE -1\n" + cards)) == [
+        "  DATA CARD No:   1 GN   0     4     0     0  1."
+        "30000E+01  5.00000E-03  2.00000E+00  1.00000E-03  0.00000E+00  0.00000E+00",
+        "  DATA CARD No:   2 LD   3     1     2     4  1."
+        "00000E+00  2.00000E+00  3.00000E+00  0.00000E+00  0.00000E+00  0.00000E+00",
+        "  DATA CARD No:   3 LD   5     0     0     0  5."
+        "00000E+07  0.00000E+00  0.00000E+00  0.00000E+00  0.00000E+00  0.00000E+00",
+        "  DATA CARD No:   4 EX   0     1     6     0  1."
+        "00000E+00 -2.00000E+00  0.00000E+00  0.00000E+00  0.00000E+00  0.00000E+00",
+    ]
+
+
+def test_plot_antenna_draws_the_pattern_and_finds_the_feed_and_the_load(tmp_path, monkeypatch):
+    plot_antenna = pytest.importorskip("plot_antenna.plot_antenna")
+    report, picture = tmp_path / "a.out", tmp_path / "a.png"
+    report.write_text(
+        render(BENT + "LD 6 3 2 2 50 1e-8 1e-12\nEX 0 1 4 0 1\nRP 0 7 13 1000 0 0 30 30\n")
+    )
+    marked = []
+    monkeypatch.setattr(
+        plot_antenna.Loaded_Segment, "__init__", lambda *each: marked.append(each[-1])
+    )
+    plot_antenna.main(["--azimuth", "--output-file", str(picture), str(report)])
+    assert marked == ["Impedance", "Excitation"]
+    assert picture.read_bytes().startswith(b"\x89PNG")
 
 
 # A letter for each column: equal, dB, phase, or a value. "z" and the "." after it are one phasor.

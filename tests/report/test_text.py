@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from report.reading import BENT, FED, render, table
+from report.reading import BENT, DIPOLE, FED, render, table
 from support import solve_text
 
 import eemmom
@@ -125,3 +125,8 @@ def test_a_deck_of_two_structures_has_one_banner_and_one_end():
     report = render(FED + "XQ\nNX\nCE\n" + BENT + "EX 0 1 4 0 1\n")
     counts = [report.count(words) for words in ("EEMMOM", "SEGMENTATION", "END OF REPORT")]
     assert counts == [1, 2, 1]
+
+
+def test_a_frequency_that_repeats_has_its_own_heading_under_plane_waves_too():
+    report = render(DIPOLE + "EX 1 2 1 0 90 0 0 10\nFR 0 3 0 0 300 0\nXQ\n")
+    assert (report.count("FREQUENCY :"), report.count("MONOSTATIC")) == (3, 3)

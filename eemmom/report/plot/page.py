@@ -10,20 +10,19 @@ from matplotlib.figure import Figure
 
 from eemmom.errors import InputError, note
 from eemmom.model import Model
-from eemmom.report import Results
+from eemmom.report import Solved, needs
 from eemmom.report.plot import feeds, geometry, near, patterns, scattering
 from eemmom.report.plot.scene import Panel, Scene, middle
 
-# Each kind's panels, and what a deck needs for it to have any.
-_KINDS: Mapping[str, tuple[Callable[[Scene], Iterable[Panel]], str]] = {
-    "geometry": (geometry.panels, "a run"),
-    "cuts": (patterns.cut_panels, "a far field"),
-    "pattern": (patterns.surface_panels, "a far field"),
-    "impedance": (feeds.impedance_panels, "a source (EX 0)"),
-    "vswr": (feeds.vswr_panels, "a source (EX 0)"),
-    "smith": (feeds.smith_panels, "a source (EX 0)"),
-    "rcs": (scattering.panels, "a plane wave (EX 1)"),
-    "near": (near.panels, "a near field (NE, NH)"),
+_KINDS: Mapping[str, Callable[[Scene], Iterable[Panel]]] = {
+    "geometry": geometry.panels,
+    "cuts": patterns.cut_panels,
+    "pattern": patterns.surface_panels,
+    "impedance": feeds.impedance_panels,
+    "vswr": feeds.vswr_panels,
+    "smith": feeds.smith_panels,
+    "rcs": scattering.panels,
+    "near": near.panels,
 }
 _OVER_FREQUENCY = "impedance", "vswr", "smith"
 _MOST_PANELS = 24
@@ -44,19 +43,21 @@ _LAST_LETTER = "\u04ff"  # matplotlib's font has Latin, Greek and Cyrillic, but 
 
 
 def render(
-    results: Results, kinds: Sequence[str], image_format: str, frequency: float | None = None
+    results: Sequence[Solved],
+    kinds: Sequence[str],
+    image_format: str,
+    frequency: float | None = None,
 ) -> bytes:
     """A picture of these kinds of plot, or of all that apply if none is named."""
-    models, scenes = [], []
-    for model, _, solutions in results:
-        models.append(model)
-        scenes.append(Scene(list(solutions), frequency or middle(model.runs)))
+    for kind in kinds:
+        needs.require("plot", kind, results)
+    scenes = [Scene(list(found), frequency or middle(model.runs)) for model, _, found in results]
     panels = _panels(scenes, kinds)
     if len(panels) > _MOST_PANELS:
         note(f"the picture has the first {_MOST_PANELS} of {len(panels)} panels; --kind picks some")
     with style.context(["default", _STYLE]):
         picture = BytesIO()
-        figure = _figure(panels[:_MOST_PANELS], _title(models[0]))
+        figure = _figure(panels[:_MOST_PANELS], _title(results[0][0]))
         figure.savefig(picture, format=image_format, metadata=_NO_DATE.get(image_format))
     return picture.getvalue()
 
@@ -66,11 +67,11 @@ def _panels(scenes: Sequence[Scene], kinds: Sequence[str]) -> list[Panel]:
         (kind, panel)
         for scene in scenes
         for kind in dict.fromkeys(kinds or _default_kinds(scene))
-        for panel in _KINDS[kind][0](scene)
+        for panel in _KINDS[kind](scene)
     ]
     for kind in kinds:
         if all(kind != drawn for drawn, _ in found):
-            raise InputError(f"the plot {kind} would be empty: it needs {_KINDS[kind][1]}")
+            raise InputError(f"the plot {kind} would be empty: there is no field to draw")
     return [panel for _, panel in found]
 
 

@@ -1,11 +1,11 @@
 """Which sections a report has, and in what order."""
 
-from collections.abc import Iterable, Iterator
-from itertools import chain, groupby
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, count, groupby
 
 from eemmom.model import Run
-from eemmom.report import Results, runs
-from eemmom.report.text import circuit, fields, figures, layouts, structure
+from eemmom.report import Solved, runs
+from eemmom.report.text import circuit, echoes, fields, figures, layouts, structure
 from eemmom.report.text.setting import Setting
 from eemmom.report.text.sweeps import Incidences, Summary
 from eemmom.results import Segments, Solution
@@ -22,35 +22,32 @@ _BANNER = """
 _CHUNK = 1 << 16  # characters
 
 
-def render(results: Results) -> Iterator[str]:
+def render(results: Sequence[Solved]) -> Iterator[str]:
     """The whole report of a deck, in chunks, each frequency as soon as it is solved."""
-    banner = _BANNER
+    banner, card_numbers = _BANNER, count(1)
     for model, segments, solutions in results:
         yield from _joined(chain([banner], structure.sections(model, segments)))
         banner = ""
         sweeps = groupby(runs.numbered(solutions), lambda each: (each[0], each[1].run))
         for (_, run), sweep in sweeps:
+            yield echoes.data_cards(run, segments, card_numbers)
             yield from _run(run, segments, (solution for _, solution in sweep))
     yield f"{banner}\n\n  {layouts.CLOSING}\n"
 
 
 def _run(run: Run, segments: Segments, solutions: Iterable[Solution]) -> Iterator[str]:
     setting, summary = Setting(run, segments), Summary()
-    for _, group in groupby(solutions, _frequency_block):
+    waves = runs.waves(run)  # those of one frequency share its heading
+    for _, group in groupby(enumerate(solutions), lambda each: each[0] // waves):
         incidences = Incidences(run, segments)
-        for at, solution in enumerate(group):
-            head = () if at else setting.sections(solution)
+        for at, solution in group:
+            head = () if at % waves else setting.sections(solution)
             yield from _joined(chain(head, _nec_sections(solution), _own_sections(solution)))
             incidences.add(solution)
             summary.add(solution)
         yield from incidences.sections()
     if len(run.frequencies) > 1:
         yield from summary.section()
-
-
-def _frequency_block(solution: Solution) -> object:
-    """Equal for the plane waves of one frequency, which share a heading, and for nothing else."""
-    return solution.frequency if solution.scattering else object()
 
 
 def _nec_sections(solution: Solution) -> Iterator[str]:

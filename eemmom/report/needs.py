@@ -1,0 +1,41 @@
+"""What a deck must ask for to fill a table or a plot, which is known before it is solved."""
+
+from collections.abc import Callable, Iterable
+
+from eemmom.errors import InputError
+from eemmom.model import Coupling, FarField, GroundWave, NearField, PlaneWaves, Run
+from eemmom.report import Solved
+
+
+def require(what: str, name: str, results: Iterable[Solved]) -> None:
+    """Refuse the table or plot (`what`) called `name` if no run has anything for it."""
+    if name in _NEEDS:
+        cards, has = _NEEDS[name]
+        if not any(has(run) for model, _, _ in results for run in model.runs):
+            raise InputError(f"the {what} {name} would be empty: it needs {cards}")
+
+
+def _asks(kind: type) -> Callable[[Run], bool]:
+    return lambda run: any(isinstance(request, kind) for request in run.requests)
+
+
+def _scatters(run: Run) -> bool:
+    return isinstance(run.incident, PlaneWaves)
+
+
+def _has_peak(run: Run) -> bool:
+    return _asks(FarField)(run) and not _scatters(run)
+
+
+_OF_FEEDS = "feeds", "smatrix", "impedance", "vswr", "smith"
+_NEEDS: dict[str, tuple[str, Callable[[Run], object]]] = {
+    **dict.fromkeys(_OF_FEEDS, ("a source (EX 0)", lambda run: run.sources)),
+    "ports": ("a line or a network (TL, NT)", lambda run: run.networks),
+    "loads": ("a load (LD)", lambda run: run.loads),
+    "isolation": ("a coupling request (CP)", _asks(Coupling)),
+    "pattern": ("a pattern (RP)", _asks(FarField)),
+    "peak": ("a source and a pattern (EX 0, RP)", _has_peak),
+    "rcs": ("a plane wave (EX 1)", _scatters),
+    "near": ("a near field (NE, NH)", _asks(NearField)),
+    "surface": ("a ground wave (RP 1)", _asks(GroundWave)),
+}
