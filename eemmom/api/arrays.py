@@ -45,7 +45,7 @@ class Results:
     @property
     def s_matrix(self) -> Complexes:
         """(solutions, feeds, feeds) against each run's reference impedance."""
-        return _stack("feeds", [solution.feeds.scattering for solution in self])
+        return _stack("feeds", [solution.feeds.s_matrix for solution in self])
 
     @property
     def currents(self) -> Complexes:

@@ -7,7 +7,7 @@ from eemmom import engine, limits, mesh
 from eemmom.model import FarField, GroundWave, Model, NearField, Request, Run
 from eemmom.report.runs import waves
 
-BYTES_PER_ROW = 400  # a row's numbers, its text and the arrays made on the way
+BYTES_PER_ROW = 550  # a row's numbers, its text and the arrays made on the way
 _BYTES_KEPT = 72  # for a segment or a point in a finished solution
 _SMALL = 400  # unknowns, below which there are no fast sweeps either
 _TASK_ROWS = 100_000

@@ -130,11 +130,11 @@ class _Pool(Generic[Task, Value]):
 
 
 def _serve(pipe: Connection, work: Work[Task, Value]) -> None:
-    threading.Thread(target=_follow_parent, daemon=True).start()
-    # Once it has freed a block this large, glibc keeps smaller ones for the next task, which
-    # saves faulting their pages in again.
-    bytes(_KEPT_BLOCK)
-    with suppress(EOFError, OSError, KeyboardInterrupt):
+    with suppress(Exception, KeyboardInterrupt):  # the parent sees the end, and says what it means
+        threading.Thread(target=_follow_parent, daemon=True).start()
+        # Once it has freed a block this large, glibc keeps smaller ones for the next task, which
+        # saves faulting their pages in again.
+        bytes(_KEPT_BLOCK)
         while True:
             task, share = pipe.recv()
             try:

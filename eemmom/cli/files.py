@@ -50,7 +50,8 @@ def read_text(path: str) -> str:
         raise InputError(f"cannot read it: {error.strerror}", Origin(path)) from None
     # Windows shells save what is redirected as UTF-16.
     wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
-    return content.decode("utf-16" if wide else "utf-8-sig", "replace").replace("\r\n", "\n")
+    text = content.decode("utf-16" if wide else "utf-8-sig", "replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def write(path: str, chunks: Iterable[str | bytes]) -> None:

@@ -71,7 +71,7 @@ def _terminals(solution: Solution, ports: Terminals) -> Columns:
 
 
 def _smatrix(solution: Solution) -> Columns:
-    matrix = solution.feeds.scattering
+    matrix = solution.feeds.s_matrix
     to, source = np.indices(matrix.shape).reshape(2, -1) + 1
     return {"to_feed": to, "from_feed": source, **_parts(s=matrix.ravel())}
 

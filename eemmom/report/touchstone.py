@@ -22,7 +22,7 @@ def render(results: Sequence[Solved]) -> Iterator[str]:
     matrices = {}
     for solution in solutions:
         feeds = solution.feeds
-        matrices[float(f"{solution.frequency:.12g}")] = feeds.scattering
+        matrices[float(f"{solution.frequency:.12g}")] = feeds.s_matrix
     yield "! S parameters from eemmom\n"
     for comment in model.comments:
         yield f"! CM {''.join(c if ' ' <= c <= '~' else '?' for c in comment)}\n"

@@ -40,7 +40,9 @@ class Feeds(Terminals):
     """The sources, in the run's order. A current includes what flows into networks there."""
 
     reference_impedance: float
-    scattering: Complexes  # the S matrix of all the feeds, against the reference impedance
+    s_matrix: Complexes  # of all the feeds, against the reference impedance
+
+    scattering = property(lambda self: self.s_matrix)
 
     @cached_property
     def reflection(self) -> Complexes:

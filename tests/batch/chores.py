@@ -14,6 +14,8 @@ def chore(task, share):
     if isinstance(task, Path) and not task.exists():
         task.touch()
         task = "fatal"
+    if task == "starved":
+        raise MemoryError
     if task == "fatal":
         os.kill(os.getpid(), signal.SIGTERM)
     return Outcome(share)

@@ -55,6 +55,11 @@ def test_a_death_is_retried_and_costs_no_other_task(tmp_path):
     assert "died" in str(fatal.failure)
 
 
+def test_a_worker_that_runs_out_of_memory_between_tasks_prints_nothing(capfd):
+    assert "died" in str(outcomes(["starved"])[0].failure)
+    assert capfd.readouterr().err == ""
+
+
 def test_the_work_is_done_here_if_no_process_can_be_started(monkeypatch):
     def refuse(_):
         raise BlockingIOError

@@ -145,3 +145,10 @@ def test_a_killed_sweep_goes_on_unless_something_has_changed(command):
     assert f"{done} of 200 cases" in err
     assert Path("a.csv").read_text() == command(line.removesuffix("-o a.csv")).out
     assert sorted(os.listdir()) == ["a.csv", "dipole.in"]
+
+
+@pytest.mark.parametrize(("encoding", "ending"), [("utf-16", "\r\n"), ("utf-8-sig", "\r")])
+def test_cases_are_read_however_a_spreadsheet_saved_them(command, encoding, ending):
+    Path("cases.csv").write_text("mhz\n290\n300\n", encoding, newline=ending)
+    listed = command("sweep dipole.in --vary mhz=290,300")
+    assert command("sweep dipole.in --cases cases.csv") == listed

@@ -124,7 +124,7 @@ def test_scikit_rf_reads_the_s_matrix_back(count, tmp_path):
     assert network.f.tolist() == [290e6, 310e6]
     assert (network.z0 == 75).all()
     solutions = solve_text(cards)[::-1]
-    assert (network.s == [solution.feeds.scattering for solution in solutions]).all()
+    assert (network.s == [solution.feeds.s_matrix for solution in solutions]).all()
     # With one volt at every port, scikit-rf's Y matrix gives the feeds' currents.
     assert network.y.sum(axis=2) == pytest.approx(np.array([s.feeds.current for s in solutions]))
     assert max(len(line.split()) for line in path.read_text().splitlines() if line[0] != "!") <= 9
@@ -146,3 +146,11 @@ def test_touchstone_merges_runs_of_one_network():
 def test_touchstone_refuses_what_it_cannot_hold(cards, cause):
     with pytest.raises(eemmom.InputError, match=cause):
         render(cards, "touchstone")
+
+
+def test_a_large_pattern_is_written_a_column_at_a_time():
+    deck = eemmom.parse(FED + "RP 0 100 100 1000 0 0 1.8 3.6\n")
+    chunks = list(eemmom.render(deck, "json"))
+    (pattern,) = json.loads("".join(chunks))["models"][0]["solutions"][0]["pattern"]
+    assert len(pattern["total_db"]) == 10_000
+    assert max(map(len, chunks)) < 40 * 10_000

@@ -5,6 +5,7 @@ from itertools import chain, count, groupby
 
 from eemmom.model import Run
 from eemmom.report import Solved, runs
+from eemmom.report.chunks import joined
 from eemmom.report.text import circuit, echoes, fields, figures, layouts, structure
 from eemmom.report.text.setting import Setting
 from eemmom.report.text.sweeps import Incidences, Summary
@@ -19,14 +20,13 @@ _BANNER = """
                               |   Wire antennas by the method of moments |
                               |__________________________________________|
 """
-_CHUNK = 1 << 16  # characters
 
 
 def render(results: Sequence[Solved]) -> Iterator[str]:
     """The whole report of a deck, in chunks, each frequency as soon as it is solved."""
     banner, card_numbers = _BANNER, count(1)
     for model, segments, solutions in results:
-        yield from _joined(chain([banner], structure.sections(model, segments)))
+        yield from joined(chain([banner], structure.sections(model, segments)))
         banner = ""
         sweeps = groupby(runs.numbered(solutions), lambda each: (each[0], each[1].run))
         for (_, run), sweep in sweeps:
@@ -42,7 +42,7 @@ def _run(run: Run, segments: Segments, solutions: Iterable[Solution]) -> Iterato
         incidences = Incidences(run, segments)
         for at, solution in group:
             head = () if at % waves else setting.sections(solution)
-            yield from _joined(chain(head, _nec_sections(solution), _own_sections(solution)))
+            yield from joined(chain(head, _nec_sections(solution), _own_sections(solution)))
             incidences.add(solution)
             summary.add(solution)
         yield from incidences.sections()
@@ -80,15 +80,3 @@ def _own_sections(solution: Solution) -> Iterator[str]:
     for near in solution.near_fields:
         yield from figures.field_strength(solution, near)
     yield from figures.power_balance(solution)
-
-
-def _joined(pieces: Iterable[str]) -> Iterator[str]:
-    """The same text in fewer chunks."""
-    text = ""
-    for piece in pieces:
-        text += piece
-        if len(text) >= _CHUNK:
-            yield text
-            text = ""
-    if text:
-        yield text
