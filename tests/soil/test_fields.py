@@ -76,6 +76,36 @@ def test_near_fields_obey_ampere(wire, point):
     assert np.linalg.norm(curl - wanted) < 0.01 * np.linalg.norm(wanted)
 
 
+def test_magnetic_field_is_the_curl_of_pynec_accels_electric_field():
+    """By central differences over 0.2 m. NEC-2's own H is 5% away from it."""
+    request, source = "NH 0 1 1 1 -6 -7 1", "EX 0 1 11 0 1 .5"
+    found = solve("GW 1 21 -3 1 8 5 3 12 .002", AVERAGE, request, source).near_fields[0].field[0]
+    np.testing.assert_allclose(
+        found * 1e6, [0.01 - 14.02j, 8.57 - 30.42j, -8.71 + 8.87j], atol=0.15
+    )
+
+
+@pytest.mark.parametrize("basis", ["spline", "pulse"])
+@pytest.mark.parametrize("ground", [AVERAGE, "GN 1"])
+def test_current_element_is_reciprocal_to_the_near_field(ground, basis):
+    """NEC-2 leaves the element's reflection out."""
+    sent = solve(LOW, ground, "NE 0 1 1 1 1 5 .6", basis=basis).near_fields[0].field[0]
+    received = solve(LOW, ground, "XQ", "EX 4 0 0 0 1 5 .6 30 0 1", basis=basis).currents[5]
+    assert received == pytest.approx(sent @ [0.75**0.5, 0, 0.5], rel=0.01)
+
+
+@pytest.mark.parametrize("ground", [SCREEN, SCREEN.replace("GN 0", "GN 2")])
+@pytest.mark.filterwarnings("ignore::eemmom.Note")
+def test_fields_on_a_screen_near_a_monopole_are_those_on_metal(ground):
+    """H is I/2πρ by Ampère's law, and E is upright."""
+    requests = "NE 0 1 1 1 .1 0 0\nNH 0 1 1 1 .1 0 0"
+    deck = f"GW 1 10 0 0 0 0 0 5.2 .001\nGE 1\n{ground}\nEX 0 1 1 0 1\nFR 0 1 0 0 14\n{requests}"
+    (solution,) = solve_text(deck)
+    electric, magnetic = (each.field[0] for each in solution.near_fields)
+    assert magnetic[1] == pytest.approx(solution.feeds.current[0] / (0.2 * np.pi), rel=0.02)
+    assert abs(electric[0]) < 1e-6 * abs(electric[2])
+
+
 def test_fields_on_good_ground_obey_its_surface_impedance():
     electric, magnetic = (near(SLOPING, "GN 2 0 0 0 81 5", field, (3, 5, 0)) for field in "EH")
     surface = ETA0 / np.sqrt(81 - 5j / (OMEGA * EPSILON0))

@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
+from scipy.integrate import quad_vec
 from support import solve_text
 
 from eemmom import ModelWarning, Note
-from eemmom.constants import MU0
+from eemmom.constants import EPSILON0, ETA0
 
 WAVELENGTH = 299.8 / 14
 AVERAGE = "GN 2 0 0 0 13 .005"
@@ -53,6 +54,13 @@ def test_dipoles_agree_with_pynec_accel(wire, ground, ohms):
     assert impedance(wire, ground) == pytest.approx(ohms, rel=0.015)
 
 
+def test_refined_pulses_agree_with_pynec_accel():
+    """Each free end acts half a piece longer, which still leaves some ohms of reactance."""
+    found = impedance(horizontal(0.02), AVERAGE, basis="pulse", refine=21)
+    assert found.real == pytest.approx(89.14, rel=0.015)
+    assert found.imag == pytest.approx(38.09, abs=5)
+
+
 def test_long_low_wire_agrees_with_pynec_accel():
     found = impedance("GW 1 41 -10 0 .5 10 0 .5 .001", AVERAGE, 21, "1 0 0 27")
     assert found == pytest.approx(862.8 + 1105.6j, rel=0.05)
@@ -62,12 +70,28 @@ def test_screen_agrees_with_nec2c():
     assert impedance(SLOPING, SCREEN) == pytest.approx(82.671 - 29.395j, rel=0.01)
 
 
-def test_loss_in_the_sea_follows_its_surface_resistance():
-    """A line h over a good conductor gains Rs/(2πh) ohms a metre; a dipole's half length counts."""
-    surface = np.sqrt(np.pi * 14e6 * MU0 / 50)
-    wire = horizontal(0.01)
-    gained = impedance(wire, "GN 2 0 0 0 81 50") - impedance(wire, "GN 1")
-    assert gained.real == pytest.approx(surface / (2 * np.pi * 0.01 * WAVELENGTH) * 5.2, rel=0.1)
+@pytest.mark.parametrize("height", [0.005, 0.03, 0.1])
+def test_change_over_the_sea_is_the_reaction_of_its_plane_waves(height):
+    """By reciprocity, ΔZ is an integral over the spectra of the currents on the two grounds."""
+    both = [solve(horizontal(height, 41), ground, 21)[0] for ground in ("GN 1", "GN 2 0 0 0 81 5")]
+    k, segments = 2 * np.pi / both[0].wavelength, both[0].segments
+    moments = np.array([k * segments.length * s.currents / s.feeds.current[0] for s in both])
+    epsilon, h = 81 - 5j / (2 * np.pi * 14e6 * EPSILON0), 2 * k * height * WAVELENGTH
+    along = np.cos((np.arange(100) + 0.5) * np.pi / 200)
+
+    def reaction(gamma):
+        c, root = -1j * gamma, np.sqrt(epsilon - 1 - gamma**2)
+        vertical, horizontal = -2 * root / (epsilon * c + root), -2 * c / (root + c)  # less 1
+        rates = k * np.sqrt(1 - c**2) * along
+        spectra = moments @ np.cos(np.outer(segments.centre[:, 0], rates))
+        spectra *= np.sinc(rates * segments.length[0] / (2 * np.pi))
+        weights = vertical * (c * along) ** 2 + horizontal * (1 - along**2)
+        return np.mean(spectra.prod(axis=0) * weights) * np.exp(-gamma * h)
+
+    travelling = -1j * quad_vec(lambda t: reaction(1j * t), 0, 1, epsrel=1e-5)[0]
+    decaying = quad_vec(reaction, 0, 16 / h, epsrel=1e-5)[0]
+    change = both[1].feeds.impedance[0] - both[0].feeds.impedance[0]
+    assert change == pytest.approx(-1j * ETA0 / (4 * np.pi) * (travelling + decaying), rel=2e-3)
 
 
 @pytest.mark.parametrize("basis", BASES)
@@ -102,7 +126,7 @@ def test_negative_conductivity_is_the_imaginary_permittivity():
     assert given == pytest.approx(impedance(SLOPING, AVERAGE), rel=1e-6)
 
 
-@pytest.mark.parametrize("ground", [AVERAGE, "GN 0 0 0 0 13 .005", "GN 2 0 0 0 81 5"])
+@pytest.mark.parametrize("ground", [AVERAGE, "GN 0 0 0 0 13 .005", "GN 2 0 0 0 81 5", SCREEN])
 def test_sweeps_show_no_steps(ground):
     sweep = solve(horizontal(0.035), ground, sweep="40 0 0 5 .05", fast_sweep=False)
     admittances = np.array([1 / solution.feeds.impedance[0] for solution in sweep])
@@ -161,7 +185,15 @@ def test_contacts_conserve_power():
 
 @pytest.mark.filterwarnings("error")
 def test_monopole_on_a_screen_sees_a_perfect_ground():
-    assert impedance(MONOPOLE, SCREEN, 1) == impedance(MONOPOLE, "GN 1", 1)
+    assert impedance(MONOPOLE, SCREEN, 1) == pytest.approx(impedance(MONOPOLE, "GN 1", 1), 1e-9)
+
+
+@pytest.mark.parametrize("height", [0.005, 0.02, 0.03, 0.04, 0.06, 0.08])
+def test_screen_under_a_low_wire_is_between_metal_and_bare_soil(height):
+    """Radials take some of the soil's loss away. In NEC-2 the resistance is negative up to 0.04."""
+    grounds = "GN 1", "GN 0 16 0 0 13 .005 12 .001", AVERAGE
+    metal, screened, bare = (impedance(horizontal(height), ground).real for ground in grounds)
+    assert metal < screened < bare
 
 
 def test_screen_replaces_sommerfeld_with_a_note():

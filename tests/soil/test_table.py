@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import hankel1e, hankel2e, j0, j1, jv
 
+from eemmom.constants import LIGHT_SPEED
 from eemmom.engine.kernels import kernels
 from eemmom.engine.soil import sommerfeld
 from eemmom.engine.soil.bessel import bessel
@@ -21,6 +22,10 @@ SOILS = {
     "sea": Soil(81, 5),
 }
 ROOTS, WEIGHTS = np.polynomial.legendre.leggauss(16)
+
+
+def soil_at(name, megahertz):
+    return permittivity(SOILS[name], 2e6 * np.pi * megahertz / LIGHT_SPEED)
 
 
 def line(*corners):
@@ -95,7 +100,7 @@ def test_bessel_functions_match_scipy():
 @pytest.mark.parametrize("megahertz", [0.1, 3, 30, 1000])
 @pytest.mark.parametrize("soil", SOILS)
 def test_table_matches_quadrature(soil, megahertz):
-    epsilon = permittivity(SOILS[soil], megahertz * 1e6)
+    epsilon = soil_at(soil, megahertz)
     random = np.random.default_rng(int(megahertz))
     for lowest in (1e-3, 0.3):
         table = tabulate(epsilon, Extent(20, lowest, 20, 20))
@@ -106,14 +111,14 @@ def test_table_matches_quadrature(soil, megahertz):
 
 @pytest.mark.parametrize("soil", ["very poor", "average", "sea"])
 def test_table_matches_quadrature_far_away(soil):
-    epsilon = permittivity(SOILS[soil], 7e6)
+    epsilon = soil_at(soil, 7)
     table = tabulate(epsilon, Extent(2000, 0.1, 2000, 3))
     points = [(70, 0.1), (90, 0.1), (85, 9), (1, 85), (60, 75), (2000, 0.1), (700, 900), (2, 0.2)]
     assert worst_error(epsilon, table, points) < 1e-3
 
 
 def test_parked_wire_needs_no_wave_in_the_soil():
-    epsilon = permittivity(SOILS["average"], 435e6)  # where that wave travels far
+    epsilon = soil_at("average", 435)  # where that wave travels far
     ends = np.array([[-1.5, 0, 0.1], [1.5, 0, 0.1], [3000, 3000, 3000]])
     extent = Extent.of(ends, ends, 0)
     parked, unbroken = tabulate(epsilon, extent), tabulate(epsilon, extent._replace(spread=4000))

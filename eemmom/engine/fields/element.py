@@ -21,7 +21,8 @@ def element_field(space: Space, element: CurrentElement, field: Field, points: F
     """(P, 3) the element's field, with the ground's answer to it."""
     source = Currents.of_element(element)
     direct = partial(_dipole_field, space.wavenumber, source, field)
-    return direct(points) + reflected(space, source, direct, field, points)
+    wires = np.array([source.points, source.points])
+    return direct(points) + reflected(space, wires, source, direct, field, points)
 
 
 def induced_volts(space: Space, element: CurrentElement, basis: Basis) -> Complexes:

@@ -39,7 +39,8 @@ def pattern(
     visible = space.holds(directions.units[0])
     vector = _radiation_vector(space, currents, directions)
     if space.ground:
-        vector = (vector + _reflected(space, space.ground, currents, directions, request)) * visible
+        image = currents.image(space.mirror)
+        vector = (vector + _reflected(space, space.ground, image, directions, request)) * visible
     e_theta, e_phi = vector * volts_per_moment(space)
     terms = abs(volts_per_moment(space)) * float(np.abs(currents.moments.view(np.float64)).sum())
     noise = _SOLVED * (radiated / ISOTROPIC) ** 0.5 + _ROUNDED * terms
@@ -47,26 +48,23 @@ def pattern(
 
 
 def _reflected(
-    space: Space, ground: Ground, currents: Currents, directions: Directions, request: FarField
+    space: Space, ground: Ground, image: Currents, directions: Directions, request: FarField
 ) -> Complexes:
     """(2, D) the ground's part of the radiation vector."""
-    if request.cliff or request.screen:
-        cliff = ground.cliff
-        bare = request.cliff == "circular" and not request.screen
-        if bare and cliff and cliff.distance == cliff.depth == 0:
-            space = space._replace(ground=Ground("fresnel", cliff.soil))  # which is everywhere
-        else:
-            from eemmom.engine.soil import reflected_far
+    cliff = ground.cliff if request.cliff == "circular" and not request.screen else None
+    if cliff and cliff.distance == cliff.depth == 0:  # the second medium is everywhere
+        space = space._replace(ground=Ground("fresnel", cliff.soil))
+    elif request.cliff or request.screen:
+        from eemmom.engine.soil import reflected_far
 
-            seen = space.holds(directions.units[0])
-            angles = np.radians(directions.theta[seen]), np.radians(directions.phi[seen])
-            vector = np.zeros((2, len(seen)), complex)
-            vector[:, seen] = reflected_far(
-                ground, request, space.frequency, *currents, *angles, space.workers
-            )
-            return vector
-    image = _radiation_vector(space, currents.image(space.mirror), directions)
-    return image * space.reflections(directions.units[0, 2])
+        seen = space.holds(directions.units[0])
+        vector = np.zeros((2, len(seen)), complex)
+        units = directions.units[..., seen]
+        vector[:, seen] = reflected_far(
+            ground, request, space.wavenumber, image, units, space.workers
+        )
+        return vector
+    return _radiation_vector(space, image, directions) * space.reflections(directions.units[0, 2])
 
 
 def _radiation_vector(space: Space, currents: Currents, directions: Directions) -> Complexes:

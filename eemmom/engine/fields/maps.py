@@ -74,7 +74,7 @@ def _surface_field(
     space: Space, basis: Basis, amplitudes: Complexes, request: GroundWave
 ) -> SurfaceField:
     if space.soil:  # only the exact ground has a surface wave
-        space = space._replace(ground=replace(space.soil, kind="sommerfeld"))
+        space = space._replace(ground=replace(space.soil, kind="sommerfeld", screen=None))
     height, phi = _product(request.height, request.phi)
     units = Directions.at(np.degrees(np.arctan2(request.distance, height)), phi).units
     points = units[0] * np.hypot(request.distance, height)

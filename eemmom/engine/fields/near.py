@@ -40,27 +40,32 @@ def wire_field(
         from eemmom.engine.soil import fine_currents
 
         currents = Currents(*fine_currents(basis, amplitudes, points))
-    return direct(points) + reflected(space, currents, direct, field, points)
+    wires = np.array([basis.start, basis.end])
+    return direct(points) + reflected(space, wires, currents, direct, field, points)
 
 
 def reflected(
     space: Space,
+    wires: Floats,
     currents: Currents,
     direct: Callable[[Floats], Complexes],
     field: Field,
     points: Floats,
 ) -> Complexes:
-    """(P, 3) what the ground adds to `direct`, the field of `currents` in free space."""
+    """(P, 3) what the ground adds to `direct`, the field of `currents` in free space.
+
+    They flow on `wires`, which are (2, N, 3) starts and ends.
+    """
     if not space.ground:
         return np.zeros(points.shape, complex)
     image = direct(points * space.mirror) * (space.mirror if field == "H" else -space.mirror)
     if not space.soil:
         return image
 
-    from eemmom.engine.soil import image_factor, remainder
+    from eemmom.engine.soil import reflected_near
 
-    rest = remainder(space.soil, space.frequency, field, *currents, points, space.workers)
-    return image_factor(space.soil, space.frequency) * image + rest
+    k = space.wavenumber
+    return reflected_near(space.soil, k, field, wires, currents, points, image, space.workers)
 
 
 def _point_sources(basis: Basis, currents: Currents, polynomials: Complexes) -> Floats:

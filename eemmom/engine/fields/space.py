@@ -86,7 +86,7 @@ class Space(NamedTuple):
             return np.ones((2, len(cosines)), complex)
         from eemmom.engine.soil import reflections
 
-        return np.asarray(reflections(self.soil, self.frequency, np.maximum(cosines, 0)))
+        return np.asarray(reflections(self.soil, self.wavenumber, np.maximum(cosines, 0)))
 
     def share(self, task: Callable[[int, int], object], observers: int, sources: int) -> None:
         """Call `task(start, stop)` on all the threads, for whole lanes of observers."""

@@ -1,42 +1,25 @@
 """What soil and radial screens do to plane waves. See "Plane waves" in docs/ground.md."""
 
-from math import pi
-
 import numpy as np
 
 from eemmom.arrays import Array, Complexes, Floats
-from eemmom.constants import EPSILON0, LIGHT_SPEED
-from eemmom.model import Ground, Screen, Soil
+from eemmom.constants import ETA0
+from eemmom.model import Screen, Soil
 
 _LEAST_LOSS = 1e-12  # keeps the square roots off their cuts
 _MOST_LOSS = 1e30  # as good as perfect, and far from overflow
 
 
-def wavenumber(frequency: float) -> float:
-    """k in radians per metre."""
-    return 2 * pi * frequency / LIGHT_SPEED
-
-
-def permittivity(soil: Soil | None, frequency: float) -> complex:
+def permittivity(soil: Soil | None, k: float) -> complex:
     """ε, complex and relative."""
     assert soil
-    loss = max(soil.conductivity / (2 * pi * frequency * EPSILON0), -soil.conductivity)
+    loss = max(soil.conductivity * ETA0 / k, -soil.conductivity)
     return complex(soil.permittivity, -min(max(loss, _LEAST_LOSS), _MOST_LOSS))
 
 
 def static_factor(epsilon: complex) -> complex:
     """Γ, the strength of a static charge's image against that in a perfect ground."""
     return (epsilon - 1) / (epsilon + 1)
-
-
-def is_screened(ground: Ground) -> bool:
-    """Whether a screen acts on the near fields. Sommerfeld's ground is uniform."""
-    return ground.kind == "fresnel" and ground.screen is not None
-
-
-def image_factor(ground: Ground, frequency: float) -> complex:
-    """The weight of the perfect image that `remainder` leaves out."""
-    return 1 if is_screened(ground) else static_factor(permittivity(ground.soil, frequency))
 
 
 def fresnel(

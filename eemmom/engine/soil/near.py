@@ -1,6 +1,5 @@
-"""The remainder's E and H at any distance. See "Near fields" in docs/ground.md."""
+"""The E and H that soil reflects, at any distance. See "Near fields" in docs/ground.md."""
 
-from collections.abc import Callable
 from math import pi
 from typing import Literal
 
@@ -11,9 +10,8 @@ from eemmom.constants import ETA0
 from eemmom.engine.basis import Basis
 from eemmom.engine.jit import LANES, scratch
 from eemmom.engine.kernels import kernels
-from eemmom.engine.soil.media import is_screened, permittivity, wavenumber
-from eemmom.engine.soil.screen import screened_fields
-from eemmom.engine.soil.table import Extent, specular_share, tabulate
+from eemmom.engine.soil.surface import Surface
+from eemmom.engine.soil.table import Extent
 from eemmom.engine.workers import Workers
 from eemmom.model import Ground
 
@@ -23,40 +21,35 @@ _LOWEST = 1e-6  # radians: heights below this count as this
 _DIFFERENCE = 1e-3  # the step for a curl, against the lesser of a radian and the height
 
 
-def remainder(
+def reflected_near(
     ground: Ground,
-    frequency: float,
+    k: float,
     field: Literal["E", "H"],
-    points: Floats,
-    moments: Complexes,
+    wires: Floats,
+    currents: tuple[Floats, Complexes],
     observers: Floats,
+    image: Complexes,
     workers: Workers,
 ) -> Complexes:
-    """(P, 3) the reflected field of point currents, less `image_factor` times a perfect image's."""
-    if not len(observers):
-        return np.zeros((0, 3), complex)
-    k = wavenumber(frequency)
-    sources, places = k * points, k * observers
-    if field == "H":
-        heights = places[:, 2] + sources[:, 2].min()
-        steps = _DIFFERENCE * np.clip(heights, _LOWEST, 1)[:, None]
-        places = (places + np.vstack([np.eye(3), -np.eye(3)])[:, None] * steps).reshape(-1, 3)
-    find = _finder(ground, frequency, sources, np.ascontiguousarray(moments), places)
-    step = LANES * (1 + _PAIRS // (LANES * len(sources)))
-    parts = workers.map(
-        lambda start: find(places[start : start + step]), range(0, len(places), step)
-    )
-    found = np.concatenate(parts) * (k**2 / (4 * pi))
-    if field == "E":
-        return -1j * ETA0 * found
-    ahead, behind = found.reshape(2, 3, -1, 3)
-    return np.asarray(np.cross(np.eye(3)[:, None], (ahead - behind) / (2 * steps)).sum(axis=0))
+    """(P, 3) the reflected field, from `image`, which is what a perfect ground would reflect.
+
+    `currents` are points and moments on `wires`, which are (2, N, 3) starts and ends.
+    """
+    surface = Surface.under(wires, ground, k)
+    reach = surface.screen.radius if surface.screen else np.inf
+    within = np.hypot(observers[:, 0], observers[:, 1]) <= reach
+    found = np.empty_like(image)
+    for chosen, felt in ((within, surface), (~within, surface._replace(epsilon=surface.soil))):
+        if chosen.any():
+            rest = _remainder(felt, field, *currents, observers[chosen], workers)
+            found[chosen] = felt.image_weight * image[chosen] + rest
+    return found
 
 
 def fine_currents(
     basis: Basis, amplitudes: Complexes, observers: Floats
 ) -> tuple[Floats, Complexes]:
-    """Points and moments for `remainder`: more of them where an image is near the observers."""
+    """Points and moments on the wires: more of them where an image is near the observers."""
     heights = np.minimum(basis.start[:, 2], basis.end[:, 2]) + observers[:, 2].min(initial=np.inf)
     wanted = 1.5 * basis.lengths / np.maximum(heights, basis.lengths / _MOST_PARTS)
     parts = np.maximum(np.ceil(wanted), 1).astype(int)
@@ -70,21 +63,38 @@ def fine_currents(
     return basis.start[piece] + u[:, None] * spans, currents[:, None] * spans
 
 
-def _finder(
-    ground: Ground, frequency: float, sources: Floats, moments: Complexes, places: Floats
-) -> Callable[[Floats], Complexes]:
-    """A function from some of the places to the sum of the remainder's dyad times the moments."""
-    k, epsilon = wavenumber(frequency), permittivity(ground.soil, frequency)
-    if is_screened(ground) and (screen := ground.screen):
-        return lambda some: screened_fields(epsilon, screen, k, sources, moments, some).sum(2).T
+def _remainder(
+    surface: Surface,
+    field: Literal["E", "H"],
+    points: Floats,
+    moments: Complexes,
+    observers: Floats,
+    workers: Workers,
+) -> Complexes:
+    k = surface.k
+    sources, places = k * points, k * observers
+    if field == "E":
+        return -1j * ETA0 * _sum_dyads(surface, sources, moments, places, workers)
+    steps = _DIFFERENCE * np.clip(places[:, 2] + sources[:, 2].min(), _LOWEST, 1)[:, None]
+    places = (places + np.vstack([np.eye(3), -np.eye(3)])[:, None] * steps).reshape(-1, 3)
+    ahead, behind = _sum_dyads(surface, sources, moments, places, workers).reshape(2, 3, -1, 3)
+    return np.asarray(np.cross(np.eye(3)[:, None], (ahead - behind) / (2 * steps)).sum(axis=0))
 
-    share = specular_share(sources[:, 2].min()) if ground.kind == "fresnel" else 0.0
-    table = tabulate(epsilon, Extent.of(sources, places, _LOWEST), share)
 
-    def find(some: Floats) -> Complexes:
+def _sum_dyads(
+    surface: Surface, sources: Floats, moments: Complexes, places: Floats, workers: Workers
+) -> Complexes:
+    """(P, 3) the remainder's E over -jη, at places in radians."""
+    table = surface.table(Extent.of(sources, places, _LOWEST))
+    step = LANES * (1 + _PAIRS // (LANES * len(sources)))
+
+    def find(start: int) -> Complexes:
+        some = places[start : start + step]
         columns = np.pad(some, ((0, -len(some) % LANES), (0, 0)), "edge").T.copy()
         out = np.empty((2, *columns.shape))
         kernels.sum_fields(*table, scratch((18, LANES)), sources, moments, columns, out)
-        return np.asarray((out[0] + 1j * out[1]).T[: len(some)])
+        found: Complexes = (out[0] + 1j * out[1]).T[: len(some)]
+        return found + surface.rays(sources, moments, some).sum(2).T if surface.has_rays else found
 
-    return find
+    found = np.concatenate(workers.map(find, range(0, len(places), step)))
+    return np.asarray(found * surface.k**2 / (4 * pi))

@@ -19,7 +19,6 @@ _LATERAL_STEP = 0.6  # radians of the wave in the soil, between nodes
 _LATERAL_NEPERS = 8.5  # that it must fall by, to be left out
 _LATERAL_MOST = 500.0  # radians that it may gain on the wave in the air before it is left out
 _APART = 300.0  # radians of empty ground, across which it is left out
-_LOW, _HIGH = 0.1, 0.25  # radians of height, between which reflection coefficients take over
 
 
 class Extent(NamedTuple):
@@ -63,25 +62,19 @@ class Table(NamedTuple):
     spline: Floats  # (ρ, h, 8) B-spline coefficients of A, B, C and D, real and imaginary by turns
 
 
-def specular_share(height: float) -> float:
-    """How far reflection coefficients serve a structure whose lowest point is this high."""
-    rise = min(max((height - _LOW) / (_HIGH - _LOW), 0.0), 1.0)
-    return rise**3 * (10 - 15 * rise + 6 * rise**2)
-
-
-def tabulate(epsilon: complex, extent: Extent, share: float = 0.0) -> Table:
-    """Sommerfeld's remainder, blended with a `share` of that from reflection coefficients."""
+def tabulate(epsilon: complex, extent: Extent, exact: float = 1.0, rays: float = 0.0) -> Table:
+    """So much of Sommerfeld's remainder, plus so much of that from reflection coefficients."""
     axes = _axes(epsilon, extent)
     distances = _distances(axes, extent.distance)
     count = _count(log(extent.highest / extent.lowest) / _STEP)
     heights = extent.lowest * np.exp(_STEP * np.arange(count))
     values = np.zeros((len(distances), len(heights), 4), complex)
-    if share < 1:
-        values += (1 - share) * _exact(epsilon, distances, heights, axes.lateral)
-    if share > 0:
+    if exact:
+        values += exact * _exact(epsilon, distances, heights, axes.lateral)
+    if rays:
         ranges = np.hypot(distances[:, None], heights)
         a, b = np.array(fresnel(epsilon, heights / ranges)) - static_factor(epsilon)
-        values += share * specular(a, b, ranges, heights / ranges)
+        values += rays * specular(a, b, ranges, heights / ranges)
     spline = _prefilter(len(heights)) @ values.view(np.float64)
     spline = _prefilter(len(distances)) @ spline.reshape(len(distances), -1)
     return Table(np.array(axes), spline.reshape(len(spline), -1, 8))
