@@ -40,7 +40,7 @@ def models(draw):
 @given(models(), st.sampled_from(["spline", "pulse"]))
 def test_a_passive_model_takes_power_and_is_reciprocal(cards, basis):
     solution = solve(cards, basis=basis)
-    scattering = solution.feeds.scattering
+    scattering = solution.feeds.s_matrix
     assert solution.power.supplied >= 0
     assert solution.power.loss >= -1e-9 * solution.available_power
     assert np.abs(scattering - scattering.T).max() < 1e-9
