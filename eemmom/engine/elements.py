@@ -33,7 +33,7 @@ def impedance(element: Any, omega: float, length: Floats, radius: Floats) -> Com
             return np.asarray(1j * omega * henries * length)
     assert isinstance(element, Conductivity)
     sigma = element.siemens_per_metre
-    gamma = np.sqrt(1j * omega * MU0 * sigma)
+    gamma = np.sqrt(1j * omega * MU0 * element.permeability * sigma)
     return np.asarray(length * gamma / (2 * np.pi * radius * sigma) * _bessel_ratio(gamma * radius))
 
 

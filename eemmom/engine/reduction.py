@@ -50,7 +50,8 @@ class Reduction:
         order = np.concatenate(self._system.tiles.blocks)
         tests, vectors = self._tests[order], new[order].astype(complex)
         for projected, frequency in zip(grown, self.nodes.tolist(), strict=True):
-            product = multiply(Matrix(self._system.tiles, frequency), vectors, workers)
+            unloaded = Matrix(self._system.tiles, frequency, self._system.soil)
+            product = multiply(unloaded, vectors, workers)
             columns = _times(tests.T, product) * self._smoothing(frequency)
             projected[old:] = columns[_SKETCH:].T
             projected[:, old - _SKETCH :] = columns

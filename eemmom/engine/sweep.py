@@ -39,7 +39,7 @@ class FastSweep:
         """The frequencies in order. `respond` serves the latest band."""
         system, frequencies = self._system, self._run.frequencies
         columns = len(system.ports) + fields.count(self._run)
-        if system.soil or len(system.basis) < _SMALLEST or columns > _MOST_COLUMNS:
+        if len(system.basis) < _SMALLEST or columns > _MOST_COLUMNS:
             yield frequencies
             return
         extent = system.tiles.extent
@@ -69,7 +69,8 @@ class FastSweep:
         direct, each_round = 3 + len(self._system.basis) / 600, 1.5 * node_count(phase)
         budget = 0.7 * direct * len(frequencies)
         count = 5 + int(phase)
-        if 2 * (count * direct + each_round) > budget:
+        soil = self._system.soil
+        if 2 * (count * direct + each_round) > budget or (soil and not soil.smooth(low, high)):
             return None
 
         reduction = Reduction(self._system, low, high, extent)

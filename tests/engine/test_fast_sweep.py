@@ -18,6 +18,7 @@ FEED = "EX 0 2 21 0 1\n"
 DECKS = {
     "yagi": f"{YAGI}GE 0\n{FEED}",
     "two feeds over a ground": f"{YAGI}GE -1\nGN 1\n{FEED}EX 0 5 21 0 0 1\n",
+    "sommerfeld ground": f"{YAGI}GE -1\nGN 2 0 0 0 13 .005\n{FEED}",
     "traps and copper": f"{YAGI}GE 0\nLD 5 0 0 0 5.8e7\nLD 6 2 9 9 900 5e-9 56e-12\n{FEED}",
     "an open circuit": f"{YAGI}GE 0\nLD 4 3 21 21 1e12\n{FEED}",
     "a long stub": f"{YAGI}GE 0\nTL 2 21 4 21 300 9.3 0 0 1e99\nTL 1 21 6 21 -50 0\n{FEED}",
