@@ -10,15 +10,15 @@ SYSTEMS: dict[int, Coordinates] = {1: "cartesian", 2: "cylindrical", 3: "spheric
 Corners = tuple[Point, Point, Point, Point]
 
 
-def path(start: Point, end: Point, segments: int, system: Coordinates) -> tuple[Point, ...]:
-    """The Cartesian points of a wire whose coordinates in `system` change evenly."""
-    return along(start, end, [index / segments for index in range(segments + 1)], system)
+def even_shares(segments: int) -> list[float]:
+    """How far along a wire of equal segments each node lies."""
+    return [index / segments for index in range(segments + 1)]
 
 
 def along(
     start: Point, end: Point, shares: Sequence[float], system: Coordinates
 ) -> tuple[Point, ...]:
-    """The Cartesian points that lie these shares, from 0 to 1, of the way along such a wire."""
+    """The Cartesian points that lie these shares of the way along a wire in `system`."""
     a, b, c = ([(1 - u) * p + u * q for u in shares] for p, q in zip(start, end, strict=True))
     return tuple(_cartesian(*point, system) for point in zip(a, b, c, strict=True))
 

@@ -57,6 +57,7 @@ class Conductivity(NamedTuple):
     """A round wire of finite conductivity, with its skin effect."""
 
     siemens_per_metre: float
+    permeability: float = 1.0  # relative, as of steel
 
 
 class Trap(NamedTuple):

@@ -43,7 +43,7 @@ incident = st.builds(m.PlaneWaves, steps, steps, real, real, positive) | st.buil
 element = st.one_of(
     st.builds(m.Lumped, real, real, real, flag, flag),
     st.builds(m.FixedImpedance, number),
-    st.builds(m.Conductivity, positive),
+    st.builds(m.Conductivity, positive, positive),
     st.builds(m.Trap, positive, positive, positive),
     st.builds(m.Insulation, positive, positive),
 )

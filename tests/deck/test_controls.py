@@ -61,6 +61,7 @@ def test_excitations(card, source):
         (3, "1 2 3", Lumped(1, 2, 3, parallel=True, per_metre=True)),
         (4, "1 -2", FixedImpedance(1 - 2j)),
         (5, "5.8e7 1", Conductivity(5.8e7)),
+        (5, "6e6 200", Conductivity(6e6, 200)),
         (6, "0 2 3", Trap(100, 2, 3)),
         (7, "4.5 .002", Insulation(4.5, 0.002)),
     ],

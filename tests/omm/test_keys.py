@@ -155,7 +155,7 @@ def test_keys_that_style_plots_change_nothing():
 @pytest.mark.parametrize(
     ("lines", "remark"),
     [
-        (["grond = 3"], "deck:4: 'grond' is not a key, so the line is ignored: did you mean `gr"),
+        (["grond = 3"], "deck:4: 'grond' is not a key, so the line is ignored: did you mean 'gr"),
         (["hello", "there"], "1 more like it"),
         (["z0 = 75 ohms"], "deck:4: what follows `z0 = ohms` is ignored"),
         (["feed = 2 0"], "deck:4: a wire takes one feed"),

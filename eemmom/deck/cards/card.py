@@ -1,5 +1,6 @@
 """One card, as the code that gives it a meaning sees it."""
 
+import re
 from collections.abc import Sequence
 from functools import cache
 from math import copysign, isfinite
@@ -50,10 +51,14 @@ class Card(NamedTuple):
         return values
 
     def before_prose(self, count: int) -> "Card":
-        """The card without any words of comment that stand in place of its rarer, later fields."""
+        """The card without a comment or file name that stands in place of its later fields."""
         word = "".join(self.words[count : count + 1])
-        prose = word.rstrip(".:").isalpha() and word not in self.symbols
-        return self._replace(words=self.words[:count]) if prose else self
+        if not word.lstrip("(")[:1].isalpha() or not re.fullmatch(r"[\w.:]+|\([\w ]+\)", word):
+            return self
+        if self.symbols.resembles(word.strip("()")) or word.lower() in ("nan", "inf"):
+            return self
+        self.note(f"{self.name}: a word stands in place of a field, so a comment starts there")
+        return self._replace(words=self.words[:count])
 
     def has_more_than(self, count: int) -> bool:
         """Whether a number other than zero follows the first `count` fields."""

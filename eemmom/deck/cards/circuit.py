@@ -32,8 +32,9 @@ def excitation(card: Card, numbering: Numbering) -> Excitation:
     if kind == 5:
         card.note("EX 5 is solved as EX 0, a voltage across the segment")
     source = CurrentSource if kind == 6 else VoltageSource
-    value = complex(real, imaginary) or 1
-    return source(numbering.port(card, tag, segment), value, origin=card.origin)
+    if not (value := complex(real, imaginary)) and len(card.words) > 4:
+        card.note("a source of 0 is read as 1, as in NEC-2: for an idle feed, write 1e-10")
+    return source(numbering.port(card, tag, segment), value or 1, origin=card.origin)
 
 
 def load(card: Card, numbering: Numbering) -> Load | None:
@@ -41,7 +42,8 @@ def load(card: Card, numbering: Numbering) -> Load | None:
     if card.choose("type", card.take("#type")[0], range(-1, 8), -1) == -1:
         return None
     kind, tag, first, last = card.take("#type #tag @first_segment @last_segment")
-    return Load(numbering.span(card, tag, first, last), _element(card, kind), origin=card.origin)
+    element = _element(card.before_prose(5) if kind == 5 else card, kind)
+    return Load(numbering.span(card, tag, first, last), element, origin=card.origin)
 
 
 def network(card: Card, numbering: Numbering) -> Line | TwoPort | None:
@@ -49,7 +51,7 @@ def network(card: Card, numbering: Numbering) -> Line | TwoPort | None:
     tag1, segment1, tag2, segment2 = card.take("#tag1 @segment1 #tag2 @segment2")
     if segment1 == -1:
         if card.has_more_than(2):
-            raise card.error("-1 as the first segment clears the networks: leave the rest blank")
+            card.warn("-1 as the first segment clears the networks, and the rest is ignored")
         return None
     ports = numbering.port(card, tag1, segment1), numbering.port(card, tag2, segment2)
     if card.name == "NT":
@@ -57,6 +59,8 @@ def network(card: Card, numbering: Numbering) -> Line | TwoPort | None:
         admittances = complex(g11, b11), complex(g12, b12), complex(g22, b22)
         return TwoPort(ports, *admittances, origin=card.origin)
     impedance, length, g1, b1, g2, b2 = card.take("_ @_ _ @_ impedance length g1 b1 g2 b2")[4:]
+    if not length and numbering.identity(ports[0]) == numbering.identity(ports[1]):
+        raise card.error("a line with both ends on one segment needs a length")
     shunts = complex(g1, b1), complex(g2, b2)
     return Line(ports, abs(impedance), length or None, impedance < 0, shunts, origin=card.origin)
 
@@ -95,15 +99,11 @@ def _element(card: Card, kind: int) -> Lumped | FixedImpedance | Conductivity | 
     if kind == 4:
         return FixedImpedance(complex(*take("resistance reactance")))
     if kind == 5:
-        conductivity, permeability = card.before_prose(5).take(
-            "_ _ @_ @_ conductivity permeability"
-        )[4:]
+        conductivity, permeability = take("conductivity permeability")
         if permeability not in (0, 1):
-            raise card.error(
-                "NEC-4's relative permeability, the sixth field, is not supported: leave it out "
-                "and divide the conductivity by it, which gives the same skin effect"
-            )
-        return Conductivity(conductivity)
+            card.positive("relative permeability", permeability)
+            card.note("LD 5's sixth field is read as the permeability, which NEC-2 ignores")
+        return Conductivity(conductivity, permeability or 1.0)
     if kind == 6:
         quality, inductance, capacitance = take("Q inductance capacitance")
         return Trap(quality or 100.0, inductance, capacitance)

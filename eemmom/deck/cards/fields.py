@@ -39,14 +39,19 @@ def width(name: str) -> Width:
     return _WIDTHS.get(name, _CONTROL)
 
 
+def split_plain(line: str, origin: Origin) -> Split:
+    """The words of a card, without its comment, in which every gap ends a word."""
+    parts = _GAP.split(line[2:].rstrip(" \t,;"))
+    parts = ["", *parts] if parts[0] else parts[1:]
+    return Split(line[:2].upper(), parts[1::2], parts[::2], origin)
+
+
 def split_numerals(origin: Origin) -> Split:
     """The words of a card that holds only numerals."""
     line = origin.text.partition("'")[0].partition("!")[0]
-    name = line[:2].upper()
     if "," in line or ";" in line:
-        parts = _GAP.split(line[2:].rstrip(" \t,;"))
-        parts = ["", *parts] if parts[0] else parts[1:]
-        return Split(name, parts[1::2], parts[::2], origin)
+        return split_plain(line, origin)
+    name = line[:2].upper()
     words = line[2:].split()
     integers, most = width(name)
     if len(words) < most and "\t" not in line:

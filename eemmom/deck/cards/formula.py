@@ -10,9 +10,9 @@ from itertools import accumulate
 from typing import Any
 
 from eemmom import limits
-from eemmom.deck.cards.wording import nearest, quoted
 from eemmom.deck.parsers import Mismatch, Parser
 from eemmom.deck.text import number
+from eemmom.deck.wording import nearest, quoted
 from eemmom.errors import InputError
 
 # In postfix order: a number, a name, or a function with the count of its arguments.
@@ -22,6 +22,7 @@ Definition = tuple[str, Formula]
 _SPELT = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254, "ft": 0.3048}
 _SPELT |= {"pF": 1e-12, "nF": 1e-9, "uF": 1e-6, "nH": 1e-9, "uH": 1e-6}
 UNITS = {name.lower(): value for name, value in _SPELT.items()}
+_NUMERAL = r"(?i)(?<![\w.#])((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[de][+-]?[0-9]+)?)"
 
 
 def sine(degrees: float) -> float:
@@ -50,13 +51,28 @@ _FUNCTIONS: dict[str, Callable[..., float]] = {
     "min": min,
     "max": max,
 }
+_FUNCTIONS |= {"atan": _FUNCTIONS["atn"], "sqrt": math.sqrt}
 
 
 @lru_cache(maxsize=4096)
 def parse(text: str) -> Formula:
-    """One expression."""
+    """One expression. Generated decks repeat a few forms with other numbers, so those are kept."""
+    parts = re.split(_NUMERAL, text)
+    if form := _form("0 ".join(parts[::2]), len(parts) // 2):
+        numbers = map(number, parts[1::2])
+        return [next(numbers) if isinstance(step, float) else step for step in form]
     formula: Formula = _parse(text, "formula")
     return formula
+
+
+@lru_cache(maxsize=4096)
+def _form(text: str, zeros: int) -> Formula | None:
+    """The steps of a sound expression whose only numbers are so many zeros."""
+    try:
+        steps: Formula = _parse(text, "formula")
+    except InputError:
+        return None
+    return steps if sum(isinstance(step, float) for step in steps) == zeros else None
 
 
 def definitions(text: str) -> list[Definition]:
@@ -129,6 +145,7 @@ class _Rules:
     multiply = staticmethod(_step(operator.mul))
     remainder = staticmethod(_step(math.fmod))
     negate = staticmethod(_step(operator.neg))
+    bracket = staticmethod(_step(operator.pos))  # so that `divide` tells 1/(2in) from 1/2in
     power = staticmethod(_step(math.pow))
 
     def definitions(self, parts: list[Definition]) -> list[Definition]:

@@ -55,7 +55,7 @@ class Geometry:
             case "SC":
                 self._patches.finish(card, self._previous)
             case "GE":
-                self.end, self.ground_flag = card, card.take("#ground")[0]
+                self.end, self.ground_flag = card, card.before_prose(0).take("#ground")[0]
             case _:
                 _PLAIN[card.name](card, self.layout)
         self._previous = card.name
@@ -93,9 +93,8 @@ class Geometry:
         if self._system == "cartesian":
             self.layout.add(wire, count)
         else:
-            shares = [step / count for step in range(count + 1)]
             radii = (radius,) * count if radius else None
-            self.layout.add(self._curve(wire, shares, radii), count)
+            self.layout.add(self._curve(wire, systems.even_shares(count), radii), count)
 
     def _taper(self, card: Card) -> None:
         if self._previous != "GW" or not self._bare:

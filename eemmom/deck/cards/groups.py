@@ -39,7 +39,7 @@ class Group(Generic[Member]):
     def add(self, card: Card, member: Member, place: Hashable = None) -> None:
         """Add a member, instead of any other in the same place."""
         if place in self._members:
-            card.warn(f"this {card.name} card replaces an earlier one for the same source")
+            card.warn(f"this {card.name} card replaces an earlier one on the same segment")
         self._members[card.origin.line if place is None else place] = member
 
     def use(self) -> tuple[Member, ...]:

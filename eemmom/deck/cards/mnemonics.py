@@ -4,27 +4,12 @@ import re
 
 from eemmom.errors import InputError, Origin
 
-GEOMETRY = {
-    "GW",
-    "GC",
-    "GA",
-    "GH",
-    "GP",
-    "GB",
-    "CS",
-    "SP",
-    "SM",
-    "SC",
-    "GM",
-    "GR",
-    "GX",
-    "GS",
-    "GE",
-}
+_SHAPES = {"GW", "GC", "GA", "GH", "GP", "GB", "SP", "SM", "SC"}
+GEOMETRY = _SHAPES | {"CS", "GM", "GR", "GX", "GS", "GE"}
 EXECUTE = {"RP", "NE", "NH", "XQ"}
 WITH_SEGMENTS = {"EX", "LD", "TL", "NT", "CP", "PT", "PQ"}
 COMMENTS = {"CM", "CE"}
-_OTHERS = {"FR", "GN", "GD", "ZO", "Z0", "PL", "EK", "KH", "NX", "SY", "OP"}
+_OTHERS = {"FR", "GN", "GD", "ZO", "Z0", "PL", "EK", "KH", "NX", "SY", "OP", "EN"}
 _KNOWN = GEOMETRY | EXECUTE | WITH_SEGMENTS | COMMENTS | _OTHERS
 
 _ONE_DECK = "are not supported: put the whole structure in one deck, without GF and WG"
@@ -47,6 +32,11 @@ _REFUSED |= {
     name: f"{name} is NEC-4's {meaning}, which is not supported: {remedy}"
     for name, (meaning, remedy) in _NEC4.items()
 }
+
+
+def is_card(name: str) -> bool:
+    """Whether the mnemonic is one that is read, or refused by name."""
+    return name in _KNOWN or name in _REFUSED
 
 
 def check(name: str, origin: Origin) -> None:

@@ -24,6 +24,11 @@ class Numbering:
             raise card.error(f"no segment {number}: the wires have {count}")
         return Port(tag, number)
 
+    def identity(self, port: Port) -> Port:
+        """The same for every way of naming one segment of a wire."""
+        members = self._members.get(port.tag, ())
+        return Port(0, members[port.segment - 1]) if 0 < port.segment <= len(members) else port
+
     def span(self, card: Card, tag: int, first: int | Percent, last: int | Percent) -> Span:
         """A blank last segment means the first, and a blank first one the whole tag."""
         if not first and not isinstance(first, Percent):

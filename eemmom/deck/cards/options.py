@@ -3,7 +3,7 @@
 from typing import Any, Literal, NamedTuple
 
 from eemmom.deck.cards.card import Card
-from eemmom.deck.cards.wording import nearest, quoted
+from eemmom.deck.wording import nearest, quoted
 from eemmom.model import Axis, BasisName, Point
 
 

@@ -15,8 +15,8 @@ from eemmom.deck.cards.options import Options
 from eemmom.deck.cards.runs import Runs
 from eemmom.deck.cards.symbols import Symbols
 from eemmom.deck.remarks import Remarks
-from eemmom.errors import InputError, Origin
-from eemmom.model import Deck, Model
+from eemmom.errors import InputError, Origin, note
+from eemmom.model import Deck, Model, Run
 
 
 def read(text: str, name: str, overrides: Mapping[str, float | str]) -> Deck:
@@ -37,6 +37,8 @@ def read(text: str, name: str, overrides: Mapping[str, float | str]) -> Deck:
         models = tuple(model for draft in drafts if (model := draft.finish()))
     if not models:
         raise InputError("the deck is empty: it has no wires, and no cards to run", Origin(name))
+    if script.indented:
+        note("indented cards are read, though nec2c skips them: ' makes a comment", script.indented)
     remarks.issue()
     return Deck(models)
 
@@ -58,6 +60,7 @@ class _Draft:
         self._comments: list[str] = []
         self._last: Card | None = None
         self._idle: Card | None = None  # an OP card that no request has followed
+        self._first_ground: Card | None = None
 
     def read(self, card: Card) -> None:
         if card.name in mnemonics.COMMENTS:
@@ -79,12 +82,19 @@ class _Draft:
             return None
         structure = self._geometry.structure(self.options, self._last.origin)
         runs = self._runs.finish(self._last, self.options)
-        end = self._geometry.end
-        if end and not self._geometry.ground_flag and any(run.ground for run in runs):
-            end.warn("GN makes a ground, but without GE 1 no wire end joins it (GE -1 says so)")
+        if any(run.ground for run in runs):
+            self._check_ground(runs[0])
         if self._idle:
             self._idle.warn("this option holds for later requests, and none follows")
         return Model(structure, runs, self.options.basis, tuple(self._comments))
+
+    def _check_ground(self, first: Run) -> None:
+        end, flag, ground = self._geometry.end, self._geometry.ground_flag, self._first_ground
+        if end and not flag:
+            end.warn("GN makes a ground, but GE does not: write GE 1 to join wires to it, or GE -1")
+        early = ground and first.origin and first.origin.line < ground.origin.line
+        if ground and early and flag and not first.ground:
+            ground.warn("the runs before this GN card are in free space, though GE has a ground")
 
     def _set(self, card: Card) -> None:
         given = options.settings(card)
@@ -95,6 +105,8 @@ class _Draft:
     def _control(self, card: Card) -> None:
         if card.name in mnemonics.EXECUTE:
             self._idle = None
+        if card.name == "GN":
+            self._first_ground = self._first_ground or card
         if card.name in mnemonics.EXECUTE | mnemonics.WITH_SEGMENTS:
             self._geometry.end = self._geometry.end or card  # GE may be left out
         self._runs.read(card, self.options)

@@ -21,6 +21,7 @@ _RECEIVING: tuple[Any, ...] = ("no", "no", "no", "pattern", "both", "normalised"
 
 def pattern(card: Card, options: Options) -> list[Request]:
     """RP."""
+    card = card.before_prose(8)
     mode, thetas, phis, xnda, theta, phi, theta_step, phi_step, distance, peak = card.take(
         "#mode #thetas #phis #XNDA theta phi theta_step phi_step distance gain"
     )
@@ -54,7 +55,7 @@ def pattern(card: Card, options: Options) -> list[Request]:
 def execute(card: Card, options: Options) -> list[Request]:
     """XQ, which may ask for elevation cuts at φ = 0 and 90°."""
     cuts = (None, Steps(0.0), Steps(90.0), Steps(0.0, 90.0, 2))
-    if (phi := card.choose("type", card.take("#type")[0], cuts)) is None:
+    if (phi := card.choose("type", card.before_prose(0).take("#type")[0], cuts)) is None:
         return []
     request = FarField(Steps(0.0, 1.0, 91), phi, "ellipse", origin=card.origin)
     return [replace(request, polarisation=options.polarisation)]

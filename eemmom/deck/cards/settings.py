@@ -123,7 +123,7 @@ class Settings:
         match found := circuit.excitation(card, self._numbering):
             case VoltageSource(port) | CurrentSource(port):
                 self._incident.start(card)
-                self._sources.add(card, found, port)
+                self._sources.add(card, found, self._numbering.identity(port))
             case _:
                 self._sources.start(card)
                 self._incident.start(card)

@@ -6,7 +6,7 @@ from math import pi
 from eemmom import limits
 from eemmom.deck.cards import formula
 from eemmom.deck.cards.formula import Definition, Formula
-from eemmom.deck.cards.wording import nearest, quoted
+from eemmom.deck.wording import nearest, quoted
 from eemmom.errors import InputError, Origin
 
 _CONSTANTS = formula.UNITS | {"pi": pi}
@@ -26,8 +26,10 @@ class Symbols:
                 raise InputError(f"the deck has no symbol {quoted(name)} to set{hint}", deck)
         self._overrides = {name.lower(): value for name, value in overrides.items()}
 
-    def __contains__(self, name: str) -> bool:
-        return name.lower() in self._lines or name.lower() in _CONSTANTS
+    def resembles(self, word: str) -> bool:
+        """Whether the word is a symbol or a constant, or may be a misspelt symbol."""
+        word = word.lower()
+        return word in self._lines or word in _CONSTANTS or bool(nearest(word, self._lines))
 
     def define(self, definitions: Iterable[Definition], origin: Origin) -> None:
         """An override replaces each definition of its name but an update, such as `a=a*ft`."""
@@ -41,7 +43,8 @@ class Symbols:
 
     def value(self, text: str) -> float:
         """The value of an expression. Its errors have no origin."""
-        return self._evaluate(formula.parse(text))
+        known = self._values.get(text.lower())
+        return self._evaluate(formula.parse(text)) if known is None else known
 
     def _override(self, name: str) -> Formula:
         value = self._overrides[name]

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-from eemmom.deck.cards import commas, fields, formula, mnemonics, size
+from eemmom.deck.cards import commas, fields, formula, indents, mnemonics, size
 from eemmom.deck.cards.fields import Split
-from eemmom.deck.cards.wording import quoted
 from eemmom.deck.parsers import Mismatch, Parser
+from eemmom.deck.wording import quoted
 from eemmom.errors import InputError, Origin
 
 
@@ -19,12 +19,15 @@ class Script(NamedTuple):
     cards: list[tuple[str, list[str], Origin]]
     definitions: dict[int, list[formula.Definition]]  # of each SY card, by line
     symbols: dict[str, int]  # the line on which each is first defined
+    indented: Origin | None  # the first card that nec2c would skip for its indent
 
 
 @lru_cache(maxsize=1)  # a sweep reads one text many times
 def parse(text: str, name: str) -> Script:
     """The cards in decoded text."""
-    splits = list(_splits(size.lines_within_limits(text, name), name))
+    lines = size.lines_within_limits(text, name)
+    indented = indents.settle(text, lines, name)
+    splits = list(_splits(lines, name))
     for card in splits:
         mnemonics.check(card.name, card.origin)
     style = commas.style(splits)
@@ -36,7 +39,9 @@ def parse(text: str, name: str) -> Script:
         else (card.name, card.words, card.origin)
         for card in splits
     ]
-    return Script(cards, definitions, symbols)
+    if indented and not (cards and indented.line <= cards[-1][2].line):  # it follows EN
+        indented = None
+    return Script(cards, definitions, symbols, indented)
 
 
 def _splits(lines: list[str], name: str) -> Iterator[Split]:
@@ -47,13 +52,15 @@ def _splits(lines: list[str], name: str) -> Iterator[Split]:
         index = text.count("\n", 0, mismatch.offset)
         raise _misfit(Origin(name, index + 1, lines[index])) from None
     for first, *rest in parts:
-        if first.type != "NUMERIC_CARDS":
-            origin = Origin(name, first.line, lines[first.line - 1])
+        origin = Origin(name, first.line, lines[first.line - 1])
+        if first.type == "NUMERIC_CARDS":
+            for index, line in enumerate(first.split("\n"), first.line):
+                if line:
+                    yield fields.split_numerals(Origin(name, index, line))
+        elif first.type == "PLAIN_CARD":
+            yield fields.split_plain(first, origin)
+        else:
             yield Split(first[:2].upper(), rest[0], rest[1], origin)
-            continue
-        for index, line in enumerate(first.split("\n"), first.line):
-            if line:
-                yield fields.split_numerals(Origin(name, index, line))
 
 
 def _misfit(origin: Origin) -> InputError:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from eemmom.deck.omm.lines import Line
 from eemmom.deck.remarks import Remarks
 from eemmom.deck.text import number
+from eemmom.deck.wording import quoted
 from eemmom.errors import InputError, Origin, warn
 
 _WITH_DECIMAL_COMMA = r"(?i)[+-]?\d+(,\d+)?([de][+-]?\d+)?"
@@ -66,7 +67,7 @@ class Entry(NamedTuple):
         """A refusal that shows the form that the line should have."""
         cause = f"expected {self._usage(form)}"
         if self.line.surplus:
-            cause += f", but {self.line.surplus[:30]!r} is not a number"
+            cause += f", but {quoted(self.line.surplus)} is not a number"
         elif self._has_close_commas():
             cause += ": if the line has decimal commas, write points instead"
         return InputError(cause, self.origin)

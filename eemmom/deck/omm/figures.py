@@ -67,9 +67,9 @@ class Figure(NamedTuple):
         if self.kind not in (2, 3):
             ends = self._moved(start), self._moved(end)
             return Wire(*ends, count, self.radius, self.tag, origin=self.origin)
-        points = map(self._moved, systems.path(start, end, count, systems.SYSTEMS[self.kind]))
+        points = systems.along(start, end, systems.even_shares(count), systems.SYSTEMS[self.kind])
         radii = None if self.radius is None else (self.radius,) * count
-        return Curve(tuple(points), radii, self.tag, origin=self.origin)
+        return Curve(tuple(map(self._moved, points)), radii, self.tag, origin=self.origin)
 
     def _faces(self) -> list[tuple[systems.Corners, tuple[int, int]]]:
         if self.kind > 20:

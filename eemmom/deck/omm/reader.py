@@ -10,6 +10,7 @@ from eemmom.deck.omm.geometry import Geometry
 from eemmom.deck.omm.size import lines_within_limits
 from eemmom.deck.parsers import Mismatch
 from eemmom.deck.remarks import Remarks
+from eemmom.deck.wording import nearest, quoted
 from eemmom.errors import InputError, Origin, note, warn
 from eemmom.model import Deck, FarField, Model, NearField, Request, Run, Structure
 
@@ -72,14 +73,10 @@ def _pass_over(origin: Origin, remarks: Remarks, offset: int) -> None:
     key = re.split(r"[\s,=]", origin.text, maxsplit=1)[0].lower()
     if key in _KEYS:
         rest = origin.text[offset:]
-        fault = f"cannot read {rest[:30]!r}" if rest and "=" in origin.text else "no `=`"
+        fault = f"cannot read {quoted(rest)}" if rest and "=" in origin.text else "no `=`"
         raise InputError(f"expected `{key} = values`: {fault}", origin)
-    cause = f"{key[:30]!r} is not a key, so the line is ignored"
-    if "unknown" not in remarks:
-        from difflib import get_close_matches
-
-        for near in get_close_matches(key[:30], _KEYS, 1):
-            cause += f": did you mean `{near}`?"
+    hint = "" if "unknown" in remarks else nearest(key, _KEYS)  # only the first is told
+    cause = f"{quoted(key)} is not a key, so the line is ignored{hint}"
     remarks.add("unknown", warn, cause, origin)
 
 
