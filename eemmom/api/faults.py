@@ -102,8 +102,8 @@ def _load_fault(load: Load) -> str | None:
     match load.element:
         case Lumped(0, 0, 0, parallel=True):
             return "a parallel load with no R, L or C would cut the wire"
-        case Conductivity(conductivity) if conductivity <= 0:
-            return "a wire's conductivity must be above zero"
+        case Conductivity(conductivity, permeability) if min(conductivity, permeability) <= 0:
+            return "a wire's conductivity and permeability must be above zero"
         case Trap(quality, inductance, capacitance) if (
             min(quality, inductance) <= 0 or capacitance < 0
         ):

@@ -42,8 +42,6 @@ class Feeds(Terminals):
     reference_impedance: float
     s_matrix: Complexes  # of all the feeds, against the reference impedance
 
-    scattering = property(lambda self: self.s_matrix)
-
     @cached_property
     def reflection(self) -> Complexes:
         """Γ = (Z - Z0)/(Z + Z0) at each feed, with all the feeds driven."""

@@ -7,13 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from eemmom.arrays import Complexes, Floats, Ints
-from eemmom.constants import ETA0, LIGHT_SPEED
+from eemmom.constants import ISOTROPIC, LIGHT_SPEED
 from eemmom.model import Run
 from eemmom.results.circuit import Feeds, Isolation, LoadLoss, Terminals
 from eemmom.results.fields import Component, FieldMap, Pattern, SurfaceField
 from eemmom.results.ratios import decibels, ratio
-
-_ISOTROPIC = 2 * np.pi / ETA0  # times |r·E|² gives the watts of an isotropic source as strong
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,7 +152,7 @@ class Solution:
         pattern = next(p for p, top in zip(self.patterns, tops, strict=True) if top >= level)
         at = np.argmax(pattern.magnitude() >= level)
         powers = np.array([self.power.supplied, self.available_power, self.power.radiated])
-        gains = decibels(ratio(_ISOTROPIC * max(tops) ** 2, powers))
+        gains = decibels(ratio(ISOTROPIC * max(tops) ** 2, powers))
         return Peak(float(pattern.theta[at]), float(pattern.phi[at]), *gains.tolist())
 
     def coupling(self, load: LoadLoss) -> Floats:
@@ -163,7 +161,7 @@ class Solution:
 
     def directivity(self, pattern: Pattern) -> Floats:
         """The gain in each direction against the power that reaches the far field, as a ratio."""
-        return np.asarray(ratio(_ISOTROPIC * pattern.magnitude() ** 2, self.power.radiated))
+        return np.asarray(ratio(ISOTROPIC * pattern.magnitude() ** 2, self.power.radiated))
 
     def cross_section(self, pattern: Pattern, component: Component = "total") -> Floats:
         """Under a plane wave, the bistatic cross section in each direction in m²."""
@@ -171,5 +169,5 @@ class Solution:
 
     def average_gain(self, pattern: Pattern) -> tuple[float, float] | None:
         """A pattern's mean power gain (never its directive gain), and the steradians it covers."""
-        scale = pattern.scale if self.scattering else ratio(_ISOTROPIC, self.input_power)
+        scale = pattern.scale if self.scattering else ratio(ISOTROPIC, self.input_power)
         return pattern.average(scale * pattern.magnitude() ** 2)

@@ -107,6 +107,7 @@ def test_warnings_have_a_type_and_a_cause():
         ({"reference_impedance": 0}, "reference impedance"),
         ({"requests": (FarField(Steps(0, 1, 0), Steps(0)),)}, "size of at least 1"),
         ({"loads": (Load(Span(), Conductivity(0)),)}, "conductivity"),
+        ({"loads": (Load(Span(), Conductivity(1e7, -1)),)}, "permeability"),
         ({"networks": (Line((Port(1, 1), Port(1, 2)), 0),)}, "line's impedance"),
         ({"ground": Ground("sommerfeld")}, "needs a Soil"),
         ({"ground": Ground("fresnel", Soil(0, 0))}, "permittivity"),
@@ -128,6 +129,11 @@ def test_a_bad_format_or_an_empty_deck_is_refused_at_the_call():
         eemmom.render(DIPOLE, "xml")
     with pytest.raises(InputError, match="no model"):
         eemmom.render(eemmom.Deck(()))
+
+
+def test_the_report_shows_a_wires_permeability():
+    steel = with_run(loads=(Load(Span(), Conductivity(1e7, 200)),))
+    assert "PERMEABILITY: 2.0000E+02" in "".join(eemmom.render(steel))
 
 
 def test_a_path_is_not_a_deck():

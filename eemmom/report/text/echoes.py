@@ -42,8 +42,8 @@ def _load(load: Load, segments: Segments) -> Iterator[Card]:
             kind, reals = parallel + 2 * per_metre, [resistance, inductance, capacitance]
         case FixedImpedance(ohms):
             kind, reals = 4, parts(ohms)
-        case Conductivity(siemens):
-            kind, reals = 5, [siemens]
+        case Conductivity(siemens, permeability):
+            kind, reals = 5, [siemens] if permeability == 1 else [siemens, permeability]
         case _:
             return  # NEC-2 has no traps or insulation, and such tools fail on their numbers
     tag, first, last = load.span

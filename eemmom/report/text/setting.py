@@ -140,8 +140,9 @@ def _load(load: Load) -> str:
             kind = f"{kind.strip()} (PER METER)" if per_metre else kind
         case FixedImpedance(ohms):
             values[3:5], kind = (ohms.real, ohms.imag), "FIXED IMPEDANCE"
-        case Conductivity(siemens):
-            values[5], kind = siemens, "  WIRE"
+        case Conductivity(siemens, permeability):
+            values[5] = siemens
+            kind = "  WIRE" if permeability == 1 else f"  WIRE, PERMEABILITY: {permeability:.4E}"
         case Trap(quality, inductance, capacitance):
             values[1:3], kind = (inductance, capacitance), f"TRAP, Q: {quality:.4E}"
         case Insulation(permittivity, radius):
