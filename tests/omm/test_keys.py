@@ -102,6 +102,7 @@ def test_settings_and_the_last_of_each_counts():
     assert found.frequencies == (1e9, 1.25e9, 1.5e9, 1.75e9, 2e9)
     assert (found.reference_impedance, found.mismatch_loss) == (75, True)
     assert model(*DIPOLE, "radiusall = 1 0.003").structure.radius == 0.003
+    assert model(*DIPOLE, "radiusall = 0 0.1").structure.radius_ratio == 0.1
 
 
 @pytest.mark.parametrize(
@@ -183,7 +184,7 @@ def test_remarks(lines, remark):
         ("geometry 1 13 0 1 0 0 5", "no `=`"),
         ("radius = 1mm", "cannot read '1mm'"),
         ("radius = 0", "must be above zero"),
-        ("radiusall = 3 0.2", "must be from 1 to 2, not 3"),
+        ("radiusall = 3 0.2", "must be from 0 to 2, not 3"),
         ("load = 4 50", "must be from 1 to 3, not 4"),
         ("ground = 4", "must be from 0 to 3, not 4"),
         ("z0 = nan", "expected `z0 = ohms`"),

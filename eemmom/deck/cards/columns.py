@@ -26,9 +26,8 @@ def cells(name: str, line: str, integers: int) -> list[str] | None:
     whole = [word for word in words if word[0] in line[2:].split()]
     if any(word.start() < start < word.end() for word in whole for start in starts):
         return None
-    return (
-        None if _has_another_pitch([w for w in words if w.start() >= starts[integers]]) else found
-    )
+    reals = [word for word in words if word.start() >= starts[integers]]
+    return None if _has_another_pitch(reals) else found
 
 
 def _lacks_essentials(name: str, found: list[str], integers: int) -> bool:

@@ -50,12 +50,12 @@ def ground(entry: Entry | None, version: tuple[int, ...]) -> Ground | None:
 
 
 def default_radius(entry: Entry | None) -> DefaultRadius:
-    """In metres, or as a share of each segment's length."""
+    """In metres, or as a share of each segment's length: OpenMOM takes kind 0 for that too."""
     if entry is None:
         return {"radius_ratio": 0.2}
     kind, value = entry.numbers("#kind value")
     entry.positive("the value", value)
-    in_metres = entry.choice("the kind (metres, ratio)", kind, range(1, 3)) == 1
+    in_metres = entry.choice("the kind (1 for metres)", kind, range(3)) == 1
     return {"radius": value} if in_metres else {"radius_ratio": value}
 
 
