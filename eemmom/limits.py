@@ -3,7 +3,7 @@
 from eemmom.errors import InputError, Origin
 
 DECK_BYTES = 50_000_000
-LINES = 1_000_000
+LINES = 250_000
 CARD_LENGTH = 50_000
 EXPRESSION_DEPTH = 100
 SEGMENTS = 200_000

@@ -23,63 +23,69 @@ print(8 * len(a) ** 3 / min(seconds(), seconds()))
 
 
 def faster(work, ours, name, theirs, target):
-    return work, ours, f"{name} {theirs:.3g} s", f"{theirs / ours:.1f} times as fast", f"≥ {target}"
+    found = f"{theirs.seconds / ours.seconds:.1f} times as fast"
+    return work, ours.seconds, f"{name} {theirs.seconds:.3g} s", found, f"≥ {target}"
 
 
-def within(work, ours, name, theirs, target):
-    return work, ours, f"{name} {theirs:.3g} s", f"{ours / theirs:.2f} times as long", f"≤ {target}"
+def within(work, ours, name, seconds, target):
+    found = f"{ours.seconds / seconds:.2f} times as long"
+    return work, ours.seconds, f"{name} {seconds:.3g} s", found, f"≤ {target}"
 
 
-def memory(work, cost, size):
-    beyond = f"4N² + {cost.megabytes - 4e-6 * size**2:.0f} MB"
-    return f"{work}: memory", None, f"{cost.megabytes:.0f} MB", beyond, "≤ 4N² + 150 MB"
+def memory(cost, size):
+    return f"{cost.megabytes:.0f} MB = 4N² + {cost.megabytes - 4e-6 * size**2:.0f} MB"
+
+
+def its_memory(cost, size):
+    return "Its peak memory", None, "", memory(cost, size), "≤ 4N² + 150 MB"
 
 
 def start_up(bench, _):
-    numpy = best([sys.executable, "-c", "import numpy"]).seconds
-    yield within(
-        "11-segment dipole", best(bench.eemmom(workloads.DIPOLE))[0], "import numpy", numpy, 2
-    )
+    ours, numpy = best(bench.eemmom(workloads.DIPOLE), [sys.executable, "-c", "import numpy"])
+    yield within("11-segment dipole", ours, "import numpy", numpy.seconds, 2)
 
 
 def grids(bench, _):
     for cells, size, target in (32, 2119, 2), (50, 5107, 3.5):
-        work, ours = f"Grid of {size:,}", best(bench.eemmom(grid(cells)))
-        yield faster(work, ours.seconds, "pynec-accel", best(bench.pynec(grid(cells)))[0], target)
-        yield memory(work, ours, size)
-    both = best(*[bench.eemmom(grid(50))] * 2).seconds
-    yield within("Two of those at once", both, "in turn", 2 * ours.seconds, 1.3)
+        ours, theirs = best(bench.eemmom(grid(cells)), bench.pynec(grid(cells)))
+        yield faster(f"Grid of {size:,}", ours, "pynec-accel", theirs, target)
+        yield its_memory(ours, size)
+    one, both = best(command := bench.eemmom(grid(50)), (command, command))
+    yield within("Two grids of 5,107 at once", both, "in turn", 2 * one.seconds, 1.3)
 
 
 def nec2c(bench, _):
-    ours, theirs = best(bench.eemmom(grid(50))), once(bench.nec2c(grid(50)))
-    yield faster("Grid of 5,107", ours.seconds, "nec2c", theirs.seconds, 20)
+    ours, theirs = best(bench.eemmom(grid(50)), bench.nec2c(grid(50)))
+    yield faster("Grid of 5,107", ours, "nec2c", theirs, 20)
 
 
 def box(bench, _):
-    flops = float(subprocess.check_output([sys.executable, "-c", MATMUL]))
-    ours = best(bench.eemmom(workloads.BOX))
-    yield within("Box of 10,000", ours.seconds, "8N³/6 at matmul's rate", 8e12 / 6 / flops, 1.6)
-    yield memory("Box of 10,000", ours, 10_000)
+    rates, costs = [], []
+    for _ in range(3):
+        rates.append(float(subprocess.check_output([sys.executable, "-c", MATMUL])))
+        costs.append(once(bench.eemmom(workloads.BOX)))
+    limit = 8 * 10_000**3 / 6 / max(rates)
+    yield within("Box of 10,000", min(costs), "8N³/6 flops of matmul", limit, 1.6)
+    yield its_memory(min(costs), 10_000)
 
 
 def frequencies(bench, _):
-    work, ours = "Grid of 2,119 at 201 frequencies", best(bench.eemmom(grid(32, 201)))
-    yield within(work, ours.seconds, "one frequency", best(bench.eemmom(grid(32))).seconds, 30)
-    yield memory(work, ours, 2119)
+    ours, one = best(bench.eemmom(grid(32, 201)), bench.eemmom(grid(32)))
+    yield within("Grid of 2,119 at 201 frequencies", ours, "one frequency", one.seconds, 30)
+    yield its_memory(ours, 2119)
 
 
 def pattern(bench, _):
     deck = grid(22, pattern=workloads.SPHERE)
-    ours, theirs = best(bench.eemmom(deck)), best(bench.nec2c(deck))
-    yield faster("1° sphere of 1,019 segments", ours.seconds, "nec2c", theirs.seconds, 5)
+    ours, theirs = best(bench.eemmom(deck), bench.nec2c(deck))
+    yield faster("1° sphere of 1,019 segments", ours, "nec2c", theirs, 5)
 
 
 def soil(bench, _):
     deck = workloads.OVER_SOIL
-    peers = {"nec2c": best(bench.nec2c(deck))[0], "pynec-accel": best(bench.pynec(deck))[0]}
-    name, ours = min(peers, key=peers.get), best(bench.eemmom(deck)).seconds
-    yield faster("200 segments over GN 2 at 51 frequencies", ours, name, peers[name], 3)
+    ours, *peers = best(bench.eemmom(deck), bench.nec2c(deck), bench.pynec(deck))
+    theirs, name = min(zip(peers, ["nec2c", "pynec-accel"], strict=True))
+    yield faster("200 segments over GN 2 at 51 frequencies", ours, name, theirs, 3)
 
 
 def cases(bench, _):
@@ -87,9 +93,9 @@ def cases(bench, _):
     decks = (workloads.yagi_case(round(0.15 + 0.2 * n / 499, 6)) for n in range(500))
     listing.write_text("\n".join(map(bench.file, decks)))
     xargs = f"xargs -P {os.cpu_count()} -I DECK nec2c -i DECK -o DECK.out < {listing}"
-    ours = [EEMMOM, "sweep", bench.file(workloads.yagi_case("s")), "--vary", "s=0.15:0.35:500"]
-    theirs = best(["sh", "-c", xargs]).seconds
-    yield faster("500 cases of a 150-segment Yagi", best(ours).seconds, "nec2c, xargs", theirs, 1)
+    sweep = [EEMMOM, "sweep", bench.file(workloads.yagi_case("s")), "--vary", "s=0.15:0.35:500"]
+    ours, theirs = best(sweep, ["sh", "-c", xargs])
+    yield faster("500 cases of a 150-segment Yagi", ours, "nec2c with xargs -P", theirs, 1)
 
 
 def collection(bench, arguments):
@@ -97,8 +103,9 @@ def collection(bench, arguments):
     for deck in arguments.decks:
         copy = Path(shutil.copy(deck, bench.folder / "deck.in"))  # nec2c refuses long paths
         try:
+            ours = once(bench.eemmom(copy)).seconds
             if (theirs := once(bench.nec2c(copy)).seconds) > 1:
-                ratios.append(theirs / min(once(bench.eemmom(copy)).seconds for _ in range(2)))
+                ratios.append(theirs / ours)
         except subprocess.CalledProcessError as failure:
             print(f"{deck}: left out, as {failure.cmd[0]} refuses it", file=sys.stderr)
     if ratios:
@@ -108,9 +115,8 @@ def collection(bench, arguments):
 
 def growth(bench, _):
     for cells in 22, 32, 50, 70, 100:
-        size, cost = 2 * cells * (cells + 1) + 7, best(bench.eemmom(grid(cells)))
-        work, _, *rest = memory(f"Grid of {size:,}", cost, size)
-        yield work, cost.seconds, *rest
+        size, (cost,) = 2 * cells * (cells + 1) + 7, best(bench.eemmom(grid(cells)))
+        yield f"Grid of {size:,}", cost.seconds, "", memory(cost, size), ""
 
 
 ALL = [start_up, grids, nec2c, box, frequencies, pattern, soil, cases, collection, growth]

@@ -31,12 +31,19 @@ def once(*commands):
     return Cost(time.perf_counter() - start, peak / 1e6)
 
 
-def best(*commands):
-    """The least time of up to 20 runs, stopping once they have taken five seconds and are three."""
-    costs = [once(*commands)]
-    while len(costs) < 20 and sum(c.seconds for c in costs) < (5 if len(costs) >= 3 else 20):
-        costs.append(once(*commands))
-    return min(costs)
+def best(*contenders):
+    """The least cost of each contender, which is a command or a tuple of them to run at once.
+
+    They take turns, so that a slow spell of the machine falls on all: 3 to 30 rounds, in about
+    fifteen seconds. A round of over a minute is not repeated.
+    """
+    rounds, spent = [], 0
+    while len(rounds) < 30 and spent < (15 if len(rounds) >= 3 else 60):
+        rounds.append(
+            [once(*each) if isinstance(each, tuple) else once(each) for each in contenders]
+        )
+        spent += sum(cost.seconds for cost in rounds[-1])
+    return [min(costs) for costs in zip(*rounds, strict=True)]
 
 
 class Bench:

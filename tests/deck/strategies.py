@@ -16,6 +16,11 @@ def _maybe(strategy):
     return st.none() | strategy
 
 
+def _surely_apart(ports):
+    """Tag 0 counts all segments, so it may name the same one as another tag."""
+    return len(ports) == 1 or (len(set(ports)) == len(ports) and all(port.tag for port in ports))
+
+
 real, positive = st.floats(-1e6, 1e6), st.floats(1e-9, 1e9)
 flag, count, choice = st.booleans(), st.integers(1, 5), st.sampled_from
 number = st.builds(complex, real, real)
@@ -49,7 +54,9 @@ element = st.one_of(
 )
 network = st.builds(
     m.Line, st.tuples(port, port), positive, _maybe(positive), flag, st.tuples(number, number)
-) | st.builds(m.TwoPort, st.tuples(port, port), number, number, number)
+).filter(lambda line: line.length or _surely_apart(line.ports)) | st.builds(
+    m.TwoPort, st.tuples(port, port), number, number, number
+)
 cliff = _maybe(st.builds(m.Cliff, soil, positive, real))
 ground = st.builds(m.Ground, cliff=cliff) | st.builds(
     m.Ground,
@@ -90,7 +97,7 @@ sweep = st.builds(lambda start, size: tuple(1e6 * (start + i) for i in range(siz
 fed_run = st.builds(
     m.Run,
     sweep,
-    _tuples(source, 1, unique_by=lambda each: each.port),
+    _tuples(source, 1).filter(lambda sources: _surely_apart([each.port for each in sources])),
     _tuples(request),
     loads=_tuples(st.builds(m.Load, span, element)),
     networks=_tuples(network),
