@@ -1,11 +1,14 @@
-"""The matrix product that takes most of a large solve. `engine.panels` lays out its operands."""
+"""The matrix product that takes most of a large solve. `engine.panels` lays out its operands.
+
+It uses three real products for each complex one: Re = ac - bd and Im = (a + b)(c + d) - ac - bd.
+"""
 
 from eemmom.arrays import Array
 from eemmom.engine.jit.compiler import device, kernel
 from eemmom.engine.jit.lanes import Lanes, accumulate, is_single, loader
 from eemmom.engine.jit.target import host_features
 
-# Six rows of real and imaginary sums, and their operands, just fill the processor's registers.
+# Four rows of three sums, and their operands, just fill the processor's registers.
 _SINGLES = 32 if "+avx512f" in host_features() else 8
 _DEPTH = 128  # rows of the right operand that stay in the level-2 cache
 _load = loader(_SINGLES, _SINGLES // 2)
@@ -19,15 +22,15 @@ def add_product(
     step = _SINGLES if is_single(_load(out, (0, 0, 0, 0))) else _SINGLES // 2
     for start in range(0, right.shape[1], _DEPTH):
         depths = start, min(start + _DEPTH, right.shape[1])
-        for i in range(0, len(left), 6):
-            for panel in range(min((i + 5) // 32 + 1, len(right)) if lower else len(right)):
+        for i in range(0, len(left), 4):
+            for panel in range(min(i // 32 + 1, len(right)) if lower else len(right)):
                 for lane in range(0, 32, step):
                     place = panel, first_row + i, lane
-                    _add_six_rows(left, i, first_column, right, depths, out, place)
+                    _add_four_rows(left, i, first_column, right, depths, out, place)
 
 
 @device
-def _add_six_rows(
+def _add_four_rows(
     left: Array,
     i: int,
     first_column: int,
@@ -39,30 +42,27 @@ def _add_six_rows(
     panel, _, lane = place
     spare = len(left) - 1 - i  # rows past the last one repeat it, and are dropped
     i1, i2, i3 = i + min(1, spare), i + min(2, spare), i + min(3, spare)
-    i4, i5 = i + min(4, spare), i + min(5, spare)
     zero = 0.0 * _load(right, (panel, 0, 0, lane))
-    s0 = s1 = s2 = s3 = s4 = s5 = zero, zero
+    s0 = s1 = s2 = s3 = zero, zero, zero
     for k in range(depths[0], depths[1]):
-        b = _load(right, (panel, k, 0, lane)), _load(right, (panel, k, 1, lane))
+        c, d = _load(right, (panel, k, 0, lane)), _load(right, (panel, k, 1, lane))
         column = max(first_column + k, 0)  # tells the compiler that it does not count from the end
-        s0, s1 = _plus(s0, left[i, column], b), _plus(s1, left[i1, column], b)
-        s2, s3 = _plus(s2, left[i2, column], b), _plus(s3, left[i3, column], b)
-        s4, s5 = _plus(s4, left[i4, column], b), _plus(s5, left[i5, column], b)
+        s0, s1 = _plus(s0, left[i, column], c, d), _plus(s1, left[i1, column], c, d)
+        s2, s3 = _plus(s2, left[i2, column], c, d), _plus(s3, left[i3, column], c, d)
     _deposit(s0, 0, spare, out, place)
     _deposit(s1, 1, spare, out, place)
     _deposit(s2, 2, spare, out, place)
     _deposit(s3, 3, spare, out, place)
-    _deposit(s4, 4, spare, out, place)
-    _deposit(s5, 5, spare, out, place)
 
 
 @device
-def _plus(total: Lanes, a: complex, b: Lanes) -> tuple[Lanes, Lanes]:
-    return total[0] + a.real * b[0] - a.imag * b[1], total[1] + a.real * b[1] + a.imag * b[0]
+def _plus(sums: Lanes, entry: complex, c: Lanes, d: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    a, b = entry.real, entry.imag
+    return sums[0] + a * c, sums[1] + b * d, sums[2] + (a + b) * (c + d)
 
 
 @device
-def _deposit(total: Lanes, row: int, spare: int, out: Array, place: tuple[int, int, int]) -> None:
+def _deposit(sums: Lanes, row: int, spare: int, out: Array, place: tuple[int, int, int]) -> None:
     if row <= spare:
-        accumulate(out, (place[0], place[1] + row, 0, place[2]), total[0])
-        accumulate(out, (place[0], place[1] + row, 1, place[2]), total[1])
+        accumulate(out, (place[0], place[1] + row, 0, place[2]), sums[0] - sums[1])
+        accumulate(out, (place[0], place[1] + row, 1, place[2]), sums[2] - sums[0] - sums[1])
