@@ -36,7 +36,8 @@ class Factor:
         """Z⁻¹·excitations, to the factors' precision."""
         scales = np.abs(excitations).max(axis=0) + 1e-300  # so that small residuals fit in singles
         scaled = (excitations / scales).astype(self._dtype)
-        groups = [scaled[:, first : first + 64] for first in range(0, scaled.shape[1], 64)]
+        width = 1 if scaled.shape[1] <= 2 else 64  # BLAS is slow on very narrow matrices
+        groups = [scaled[:, first : first + width] for first in range(0, scaled.shape[1], width)]
         self._workers.map(self._substitute, groups)
         return np.asarray(scaled * scales)
 

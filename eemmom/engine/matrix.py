@@ -99,17 +99,20 @@ def multiply(matrix: Tiled, vectors: Complexes, workers: Workers) -> Complexes:
     """
     spans = block_spans(matrix.blocks)
 
-    def through_row(i: int) -> Complexes:
-        part = np.zeros_like(vectors[: spans[i].stop])
-        for j in range(i + 1):
-            tile = matrix.tile(i, j, complex)
-            part[spans[i]] += tile @ vectors[spans[j]]
-            if j < i:
-                part[spans[j]] = tile.T @ vectors[spans[i]]
+    def through_rows(short: int) -> Complexes:
+        """A short row and a long one, so that every call has the same work."""
+        long = len(spans) - 1 - short
+        part = np.zeros_like(vectors[: spans[long].stop])
+        for i in sorted({short, long}):
+            for j in range(i + 1):
+                tile = matrix.tile(i, j, complex)
+                part[spans[i]] += tile @ vectors[spans[j]]
+                if j < i:
+                    part[spans[j]] += tile.T @ vectors[spans[i]]
         return part
 
     product = np.zeros_like(vectors)
-    for part in workers.stream(through_row, reversed(range(len(spans)))):
+    for part in workers.stream(through_rows, range((len(spans) + 1) // 2)):
         product[: len(part)] += part
     return product
 

@@ -108,6 +108,8 @@ def _sum_sources(
         along_real, along_imaginary = along * real, along * (imaginary - k)
         for part in range(3):
             slot = slots[q, part]
+            if slot == len(out) - 1:  # the spare one
+                continue
             accumulate(out, (slot, 0, 0), along_real * source_weights[3 + part, q])
             accumulate(out, (slot, 1, 0), along_imaginary * source_weights[3 + part, q])
             if part:
