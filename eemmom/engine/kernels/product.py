@@ -8,8 +8,8 @@ from eemmom.engine.jit.compiler import device, kernel
 from eemmom.engine.jit.lanes import Lanes, accumulate, is_single, loader
 from eemmom.engine.jit.target import host_features
 
-# Four rows of three sums, and their operands, just fill the processor's registers.
-_SINGLES = 32 if "+avx512f" in host_features() else 8
+# This many rows and columns of three sums, with their operands, just fill the registers.
+_ROWS, _SINGLES = (4, 32) if "+avx512f" in host_features() else (3, 8)
 _DEPTH = 128  # rows of the right operand that stay in the level-2 cache
 _load = loader(_SINGLES, _SINGLES // 2)
 
@@ -22,15 +22,16 @@ def add_product(
     step = _SINGLES if is_single(_load(out, (0, 0, 0, 0))) else _SINGLES // 2
     for start in range(0, right.shape[1], _DEPTH):
         depths = start, min(start + _DEPTH, right.shape[1])
-        for i in range(0, len(left), 4):
-            for panel in range(min(i // 32 + 1, len(right)) if lower else len(right)):
+        for i in range(0, len(left), _ROWS):
+            panels = min((i + _ROWS - 1) // 32 + 1, len(right)) if lower else len(right)
+            for panel in range(panels):
                 for lane in range(0, 32, step):
                     place = panel, first_row + i, lane
-                    _add_four_rows(left, i, first_column, right, depths, out, place)
+                    _add_rows(left, i, first_column, right, depths, out, place)
 
 
 @device
-def _add_four_rows(
+def _add_rows(
     left: Array,
     i: int,
     first_column: int,
@@ -52,7 +53,8 @@ def _add_four_rows(
     _deposit(s0, 0, spare, out, place)
     _deposit(s1, 1, spare, out, place)
     _deposit(s2, 2, spare, out, place)
-    _deposit(s3, 3, spare, out, place)
+    if _ROWS == 4:  # otherwise the compiler drops all the work on s3
+        _deposit(s3, 3, spare, out, place)
 
 
 @device
