@@ -9,7 +9,6 @@ from eemmom.report.runs import waves
 
 BYTES_PER_ROW = 550  # a row's numbers, its text and the arrays made on the way
 _BYTES_KEPT = 72  # for a segment or a point in a finished solution
-_SMALL = 400  # unknowns, below which there are no fast sweeps either
 _TASK_ROWS = 100_000
 _FIXED_ROWS = 30  # a solution's headings and power budget
 
@@ -65,10 +64,12 @@ def frequencies_per_task(model: Model, unknowns: int) -> int:
     The solutions of a small model are mostly Python's work, which threads cannot share.
     """
     milliseconds = 1 + (unknowns / 120) ** 2  # roughly, for each solution
-    per_frequency = max(solution_count(run) // len(run.frequencies) for run in model.runs)
+    per_frequency = max(map(waves, model.runs))
     rows = per_frequency * (unknowns + max(map(_points, model.runs)))
     longest = max(len(run.frequencies) for run in model.runs)
-    if unknowns >= _SMALL or longest < 8 or milliseconds * total_solutions([model]) < 150:
+    if unknowns >= engine.FAST_SWEEP_FROM:  # workers solve every frequency directly
+        return 0
+    if longest < 8 or milliseconds * total_solutions([model]) < 150:
         return 0
     return min(1 + int(60 / (milliseconds * per_frequency)), _TASK_ROWS // rows, longest // 4)
 

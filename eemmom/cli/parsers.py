@@ -94,7 +94,7 @@ def _sweep() -> Parser:
   eemmom sweep yagi.nec --vary spacing=0.1:0.3:21 --vary radius=1mm,2mm,5mm
   eemmom sweep yagi.nec --cases designs.csv -o results.csv --resume"""
     parser = Parser("sweep", "DECK [--vary NAME=VALUES]... [options]", about, examples)
-    parser.add_argument("deck", metavar="DECK", help="a file, or - for stdin")
+    _add_deck(parser)
     vary = "START:STOP:COUNT, or a list a,b,c; repeat it for a grid"
     parser.option("--vary", "NAME=VALUES", vary, action="append", default=[], type=values.pair)
     parser.option("--cases", "FILE", "a CSV file: symbols in its first row, then a case a row")
@@ -110,7 +110,7 @@ def _converge() -> Parser:
     about += "estimate of the error that the mesh leaves."
     examples = "example:\n  eemmom converge yagi.nec --tolerance 0.005"
     parser = Parser("converge", "DECK [options]", about, examples)
-    parser.add_argument("deck", metavar="DECK", help="a file, or - for stdin")
+    _add_deck(parser)
     tolerance = "the relative error to stop at (default: %(default)s)"
     parser.option("--tolerance", "X", tolerance, type=values.fraction, default=0.01)
     size = "the largest mesh to try (default: %(default)s)"
@@ -125,7 +125,7 @@ def _plot() -> Parser:
   eemmom plot yagi.nec                         writes yagi.png
   eemmom plot yagi.nec --kind smith -o match.svg"""
     parser = Parser("plot", "DECK [options]", about, examples)
-    parser.add_argument("deck", metavar="DECK", help="a file, or - for stdin")
+    _add_deck(parser)
     suffixes = ", ".join(f".{name}" for name in report.IMAGE_FORMATS)
     parser.option("-o --output", "FILE", f"{suffixes} (default: NAME.png in this folder)")
     kinds = f"{', '.join(report.PLOTS)}; repeatable (default: all that apply)"
@@ -163,6 +163,10 @@ def _check() -> Parser:
     _add_solving(parser)
     _add_spreading(parser)
     return parser
+
+
+def _add_deck(parser: Parser) -> None:
+    parser.add_argument("deck", metavar="DECK", help="a file, or - for stdin")
 
 
 def _add_solving(parser: Parser, refine: bool = True) -> None:

@@ -2,5 +2,6 @@
 
 from eemmom.engine.runs import segments, solve
 from eemmom.engine.solver import memory_needed
+from eemmom.engine.sweep import FAST_SWEEP_FROM
 
-__all__ = ["memory_needed", "segments", "solve"]
+__all__ = ["FAST_SWEEP_FROM", "memory_needed", "segments", "solve"]

@@ -15,6 +15,7 @@ import numpy as np
 
 from eemmom.arrays import Array, Complexes, Floats, Ints
 from eemmom.mesh import Mesh
+from eemmom.mesh.vectors import spread
 from eemmom.model import BasisName
 
 _END_CAP = 1 / 3  # a free end is longer by this many radii
@@ -79,10 +80,8 @@ class Basis:
 
     def meeting_at(self, nodes: Ints) -> tuple[Ints, Ints, Floats]:
         """For each piece at each of `nodes`: an index in `nodes`, the piece, and its sign in α."""
-        counts = self.degrees[nodes]
-        owners = np.repeat(np.arange(len(nodes)), counts)
-        offsets = self._first_of_node[nodes] - (np.cumsum(counts) - counts)
-        pieces, sides = np.divmod(self._by_node[np.arange(len(owners)) + offsets[owners]], 2)
+        owners, places = spread(self.degrees[nodes])
+        pieces, sides = np.divmod(self._by_node[self._first_of_node[nodes[owners]] + places], 2)
         return owners, pieces, 2.0 * sides - 1
 
     def _sum_at_nodes(self, at_ends: Array) -> Array:

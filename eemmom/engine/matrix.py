@@ -32,7 +32,7 @@ class Loading:
 
     def __init__(self, gaps: Gaps, blocks: Sequence[Ints]) -> None:
         self._gaps = gaps
-        self._starts = np.cumsum([0, *map(len, blocks)]).tolist()
+        self._starts = [span.start for span in block_spans(blocks)]
         self._places = np.argsort(np.concatenate(blocks))[gaps.unknowns]
         self._touches = np.zeros((len(blocks), len(gaps)), bool)
         self._touches[np.searchsorted(self._starts, self._places, "right") - 1, gaps.gaps] = True

@@ -15,10 +15,11 @@ from eemmom.engine.reduction import Reduction, node_count
 from eemmom.engine.system import Response, System
 from eemmom.engine.workers import Workers
 
+FAST_SWEEP_FROM = 400  # unknowns
+
 _TOLERANCE = 1e-4  # of |residual|·|Z⁻¹|/|x|, a bound that is far above the true error
 _WIDEST = 12.0  # radians by which kD/2 may turn over a band
 _RATIO = 8.0  # of a band's highest frequency to its lowest
-_SMALLEST = 400  # unknowns
 _MOST_COLUMNS = 12
 _MOST_VECTORS = 320
 
@@ -39,7 +40,7 @@ class FastSweep:
         """The frequencies in order. `respond` serves the latest band."""
         system, frequencies = self._system, self._run.frequencies
         columns = len(system.ports) + fields.count(self._run)
-        if len(system.basis) < _SMALLEST or columns > _MOST_COLUMNS:
+        if len(system.basis) < FAST_SWEEP_FROM or columns > _MOST_COLUMNS:
             yield frequencies
             return
         extent = system.tiles.extent

@@ -29,7 +29,6 @@ class Tiles:
 
     def __init__(self, basis: Basis, axis: int | None) -> None:
         self.basis = basis
-        self.axis = axis
         self.blocks = clouds.partition(basis, block_size(len(basis)))
         self._coincident = _COINCIDENT * float(basis.lengths.min())
         self._clouds = [clouds.gather(basis, block) for block in self.blocks]

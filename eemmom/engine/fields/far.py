@@ -5,14 +5,12 @@ from math import pi
 import numpy as np
 
 from eemmom.arrays import Complexes, Floats
-from eemmom.constants import ETA0
+from eemmom.constants import ETA0, ISOTROPIC
 from eemmom.engine.fields.directions import Directions, grid
 from eemmom.engine.fields.space import Currents, Space
 from eemmom.engine.kernels import kernels
 from eemmom.model import FarField, Ground
 from eemmom.results import Pattern
-
-ISOTROPIC = 2 * pi / ETA0  # times |r·E|² gives the watts of an isotropic source as strong
 
 _SOLVED = 1e-7  # currents are exact to better than this share of the field that they make
 _ROUNDED = 1e-14  # and a sum to better than this share of its terms

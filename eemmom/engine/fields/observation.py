@@ -4,9 +4,9 @@ from math import pi
 from typing import NamedTuple
 
 from eemmom.arrays import Complexes
-from eemmom.constants import ETA0, LIGHT_SPEED
+from eemmom.constants import ETA0, ISOTROPIC, LIGHT_SPEED
 from eemmom.engine.basis import Basis
-from eemmom.engine.fields.far import ISOTROPIC, pattern
+from eemmom.engine.fields.far import pattern
 from eemmom.engine.fields.incident import intensity
 from eemmom.engine.fields.power import radiated_power
 from eemmom.engine.fields.scattering import cross_sections

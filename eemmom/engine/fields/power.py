@@ -10,8 +10,9 @@ from math import ceil, fsum, hypot
 import numpy as np
 
 from eemmom.arrays import Floats
+from eemmom.constants import ISOTROPIC
 from eemmom.engine.fields.directions import Directions
-from eemmom.engine.fields.far import ISOTROPIC, both_ways, volts_per_moment
+from eemmom.engine.fields.far import both_ways, volts_per_moment
 from eemmom.engine.fields.space import Currents, Space, in_lanes
 from eemmom.engine.jit import LANES
 from eemmom.engine.kernels import kernels

@@ -13,6 +13,7 @@ from eemmom.engine.kernels import kernels
 from eemmom.engine.soil.surface import Surface
 from eemmom.engine.soil.table import Extent
 from eemmom.engine.workers import Workers
+from eemmom.mesh.vectors import spread
 from eemmom.model import Ground
 
 _MOST_PARTS = 20  # a piece's image is taken to be at least its length over this away
@@ -53,8 +54,7 @@ def fine_currents(
     heights = np.minimum(basis.start[:, 2], basis.end[:, 2]) + observers[:, 2].min(initial=np.inf)
     wanted = 1.5 * basis.lengths / np.maximum(heights, basis.lengths / _MOST_PARTS)
     parts = np.maximum(np.ceil(wanted), 1).astype(int)
-    piece = np.arange(len(basis)).repeat(parts)
-    before = np.arange(len(piece)) - (parts.cumsum() - parts)[piece]
+    piece, before = spread(parts)
     u = ((before[:, None] + basis.positions) / parts[piece, None]).ravel()
     piece = piece.repeat(len(basis.positions))
     constant, linear, square = basis.polynomials(amplitudes)[piece].T
