@@ -48,6 +48,11 @@ def faces(spans: Sequence[float], cells: Sequence[int]) -> list[tuple[Corners, t
     return found
 
 
+def grid_segments(first: int, second: int) -> int:
+    """How many segments a grid of so many cells has, before any are dropped."""
+    return 2 * first * second + first + second
+
+
 def _cartesian(a: float, b: float, c: float, system: Coordinates) -> Point:
     if system == "spherical":
         a, b, c = a * sin(radians(b)), c, a * cos(radians(b))

@@ -121,7 +121,7 @@ class Geometry:
             card.positive("radius", radius)
         for corners, cells in faces:
             card.positive("number of cells", min(cells))
-            size = 2 * cells[0] * cells[1] + sum(cells)
+            size = systems.grid_segments(*cells)
             self.layout.reserve(size, card.origin)
             plate = Plate(corners, cells, radius or None, tag, self._system, origin=card.origin)
             self.layout.add(plate, size)

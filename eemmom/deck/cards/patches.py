@@ -9,6 +9,7 @@ import numpy as np
 from eemmom.arrays import Floats
 from eemmom.deck.cards.card import Card
 from eemmom.deck.cards.layout import Layout
+from eemmom.deck.systems import grid_segments
 from eemmom.model import Plate, Point
 
 _CORNERS = "#first #second x1 y1 z1 x2 y2 z2"
@@ -61,7 +62,7 @@ class Patches:
     def _add(
         self, card: Card, plates: list[tuple[Point, Point, Point, Point]], cells: tuple[int, int]
     ) -> None:
-        size = 2 * cells[0] * cells[1] + sum(cells)
+        size = grid_segments(*cells)
         for corners in plates:
             self._layout.reserve(size, card.origin)
             self._layout.patches.append(len(self._layout.shapes))

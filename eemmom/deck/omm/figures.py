@@ -43,7 +43,7 @@ class Figure(NamedTuple):
         """How many it has, before any are dropped."""
         if len(self.divisions) == 1:
             return self.divisions[0]
-        return sum(2 * first * second + first + second for _, (first, second) in self._faces())
+        return sum(systems.grid_segments(*cells) for _, cells in self._faces())
 
     def shapes(self) -> list[Shape]:
         """As in OpenMOM, the radius reaches only the last face of a box."""

@@ -3,6 +3,7 @@
 import re
 
 from eemmom import limits
+from eemmom.deck.systems import grid_segments
 from eemmom.errors import Origin
 
 _SMALL = 5_000  # lines that are parsed in a moment
@@ -29,8 +30,7 @@ def _check(lines: list[str], name: str) -> None:
             length, origin = len(line.partition("#")[0]), Origin(name, at, line[:80])
             limits.require(length, limits.CARD_LENGTH, "characters in a line", origin)
         elif found := divisions.match(line):
-            first, second = map(int, found.groups("0"))
-            segments += 2 * first * second + first + second
+            segments += grid_segments(*map(int, found.groups("0")))
         elif line.startswith("geometry"):
             segments += 1
         if segments > limits.SEGMENTS:
